@@ -1,0 +1,240 @@
+// Package catalog reads and validates catalogs: the files that map relations to a service's endpoints and
+// state what is true of the data. docs/catalogs.md describes the format.
+//
+// The types here are made by [Parse] and are read-only afterwards.
+package catalog
+
+import (
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/allrows/allrows/catalog/diag"
+)
+
+// Catalog is one service's relations and the constraints on them.
+type Catalog struct {
+	Name        string
+	Description string
+	At          diag.Position
+	Service     *Service // nil in a catalog that can only be planned
+	Relations   []*Relation
+	Rules       []*Rule
+}
+
+// Service says how to reach an HTTP API.
+type Service struct {
+	At          diag.Position
+	BaseURL     Template
+	Auth        *Auth
+	Headers     []Param
+	RateLimit   *RateLimit
+	Concurrency int
+	Timeout     time.Duration // for one request, with its body
+}
+
+// Auth is how a request proves who sends it.
+type Auth struct {
+	Type     string   // bearer, basic, header or query
+	Name     string   // of the header or the parameter
+	Username Template // for basic
+	Secret   Template
+	Optional bool // without a secret, requests go unsigned
+}
+
+// RateLimit allows Requests in each Per, and Burst at once.
+type RateLimit struct {
+	Requests int
+	Per      time.Duration
+	Burst    int
+}
+
+// Relation is a table of the service's data.
+type Relation struct {
+	Catalog     *Catalog
+	Name        string
+	Description string
+	Columns     []*Column
+	// Dependencies holds the keys first, then the entries of `determines`.
+	Dependencies []*Dependency
+	References   []*Reference
+	Limits       []*Limit
+	Methods      []*Method
+}
+
+// Column returns the column of that name in any case, or nil.
+func (r *Relation) Column(name string) *Column {
+	for _, column := range r.Columns {
+		if strings.EqualFold(column.Name, name) {
+			return column
+		}
+	}
+	return nil
+}
+
+// Key returns a key among the given columns that tells any two rows apart, or nil.
+// A key with a nullable column does not: it says nothing of rows that have NULL there.
+func (r *Relation) Key(among []*Column) []*Column {
+	unfit := func(c *Column) bool { return c.Nullable || !slices.Contains(among, c) }
+	for _, d := range r.Dependencies {
+		if d.IsKey && !slices.ContainsFunc(d.From, unfit) {
+			return d.From
+		}
+	}
+	return nil
+}
+
+// Determined returns the columns on which rows must agree when they agree on the given ones, and those
+// are not NULL. It also returns the dependencies that it took to find them.
+func (r *Relation) Determined(given []*Column) ([]*Column, []*Dependency) {
+	closed, used := slices.Clone(given), []*Dependency(nil)
+	open := func(c *Column) bool {
+		return !slices.Contains(closed, c) || c.Nullable && !slices.Contains(given, c)
+	}
+	for size := -1; size < len(closed); {
+		size = len(closed)
+		for _, d := range r.Dependencies {
+			if slices.ContainsFunc(d.From, open) {
+				continue
+			}
+			before := len(closed)
+			for _, c := range d.To {
+				if (d.IsKey || !c.Nullable) && !slices.Contains(closed, c) {
+					closed = append(closed, c)
+				}
+			}
+			if len(closed) > before {
+				used = append(used, d)
+			}
+		}
+	}
+	return closed, used
+}
+
+// Column is one column of a relation.
+type Column struct {
+	Domain
+	Name        string
+	Description string
+	Index       int    // in the relation's Columns
+	Path        string // a gjson path in the row
+	Nullable    bool
+	Echo        bool    // as an input, it always takes the request's value
+	Values      []Value // if not empty, all that it can hold besides NULL
+	At          diag.Position
+}
+
+// Dependency is a functional dependency. It speaks only of values that are not NULL, except that rows
+// with the same key are the same row, NULLs and all.
+type Dependency struct {
+	From, To []*Column
+	IsKey    bool // To is then every other column
+	At       diag.Position
+}
+
+// Reference is an inclusion dependency: unless one is NULL, the values of Columns occur in To.
+type Reference struct {
+	Columns []*Column
+	Target  *Relation
+	To      []*Column
+	At      diag.Position
+}
+
+// Limit says that at most Rows rows agree on the columns Per.
+type Limit struct {
+	Per  []*Column
+	Rows int
+	At   diag.Position
+}
+
+// Rule is a tuple-generating dependency: wherever Body holds, one of Heads does.
+type Rule struct {
+	Body  []Atom
+	Heads [][]Atom
+	Text  string
+	At    diag.Position
+}
+
+// Atom is a row in a rule. A column that Terms leaves out may hold anything.
+type Atom struct {
+	Relation *Relation
+	Terms    []Term
+}
+
+// Term puts a variable, or else a constant, in one column of an atom.
+type Term struct {
+	Column   *Column
+	Variable string
+	Constant Value
+}
+
+// Method is one way to get rows of a relation: an access method.
+type Method struct {
+	Relation    *Relation
+	Name        string
+	Description string
+	At          diag.Position
+	Inputs      []*Column
+	Returns     []*Column // includes the inputs
+	Bound       int       // 0: paged to its end
+	Estimate    int       // rows an access; 0: not given
+	Filters     []Filter
+	Range       *Range
+	Batch       *Batch
+	Paging      *Paging
+	Endpoint    *Endpoint // nil in a method that can only be planned
+}
+
+func (m *Method) String() string { return m.Relation.Name + "." + m.Name }
+
+// Endpoint is a method's HTTP request, and where its reply holds what.
+type Endpoint struct {
+	Path        Template
+	Query       []Param
+	Headers     []Param
+	EmptyOn     []int
+	Rows        string
+	NullIsEmpty bool
+	Total       string // a body path, or "header:" and a name
+	Truncated   string
+	Error       string // a body path; if empty, the usual marks of an error are looked for
+}
+
+// Param is a query parameter or a header.
+type Param struct {
+	Name  string
+	Value Template
+}
+
+// Filter is an optional equality filter.
+type Filter struct {
+	Column *Column
+	Param  string
+}
+
+// Range says that a method can be narrowed to low <= Column <= high, and that every row lies in Min..Max.
+type Range struct {
+	Column *Column
+	Min    Value
+	Max    Value // NULL: the moment of the run
+	Query  []Param
+}
+
+// Batch says that one request can carry up to Size values of Input.
+type Batch struct {
+	Input     *Column
+	Size      int
+	Separator string
+}
+
+// Paging says how a method's rows are spread over replies.
+type Paging struct {
+	Style           string // link, next_url, cursor, merge, page or offset
+	Param           string
+	Next            string
+	More            string
+	First           string
+	Size            int
+	SizeParam       string
+	ShortPageIsLast bool
+}

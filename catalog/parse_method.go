@@ -1,0 +1,132 @@
+package catalog
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/allrows/allrows/catalog/internal/yamltree"
+)
+
+var methodKeys = append([]string{
+	"description", "inputs", "returns", "bound", "estimate", "filters", "range", "batch", "paging", "short_page_is_last", "get",
+}, endpointKeys...)
+
+func (r *reader) method(pair yamltree.Pair, relation *Relation) *Method {
+	o := r.object(pair.Value, methodKeys...)
+	m := &Method{
+		Relation: relation, Name: pair.Key.Text, Description: r.prose(o.get("description")), At: pair.Key.At,
+		Returns: relation.Columns, Bound: r.count(o.get("bound")), Estimate: r.count(o.get("estimate")),
+	}
+	m.Inputs, _ = r.columns(o.get("inputs"), relation)
+	if o.get("returns") != nil {
+		listed, _ := r.columns(o.get("returns"), relation)
+		m.Returns = slices.DeleteFunc(slices.Clone(relation.Columns), func(c *Column) bool {
+			return !slices.Contains(listed, c) && !slices.Contains(m.Inputs, c)
+		})
+	}
+	for _, filter := range r.pairs(o.get("filters")) {
+		column := r.column(filter.Key, relation)
+		if slices.Contains(m.Inputs, column) {
+			r.fail(filter.Key, "%q is an input, so it cannot be an optional filter too", column.Name)
+		}
+		m.Filters = append(m.Filters, Filter{Column: column, Param: r.text(filter.Value)})
+	}
+	m.Range = r.valueRange(o.get("range"), m)
+	m.Batch = r.batch(o.get("batch"), m)
+	m.Paging = r.paging(o.get("paging"), o.get("short_page_is_last"))
+	m.Endpoint = r.endpoint(o, m)
+	return m
+}
+
+func (r *reader) valueRange(n *node, m *Method) *Range {
+	if n == nil {
+		return nil
+	}
+	o := r.object(n, "column", "min", "max", "query")
+	least, most := o.need("min"), o.need("max")
+	slots := r.slots("low", "high")
+	slots.optional = columnNames(m.Inputs)
+	span := &Range{Column: r.column(o.need("column"), m.Relation), Query: slots.params(o.need("query"))}
+	if o.get("query") != nil {
+		slots.checkUsed(o.get("query"), "the range's query must hold {%s}")
+	}
+	if span.Column == nil || span.Column.Type == "" {
+		return span
+	}
+	t := span.Column.Type
+	switch {
+	case t != Int && t != Date && t != Time:
+		r.fail(o.get("column"), "a range needs a column of type int, date or time, and %q is %s", span.Column.Name, t)
+		return span
+	case !slices.Contains(m.Returns, span.Column) || slices.Contains(m.Inputs, span.Column):
+		r.fail(o.get("column"), "a range needs a column that the method returns and that is not an input")
+	}
+	span.Min = r.value(least, t)
+	if most != nil && (t == Int || most.Text != "now") {
+		span.Max = r.value(most, t)
+	}
+	if !span.Max.IsNull() && span.Column.Compare(span.Min, span.Max) > 0 {
+		r.fail(most, `"max" is below "min"`)
+	}
+	return span
+}
+
+func (r *reader) batch(n *node, m *Method) *Batch {
+	if n == nil {
+		return nil
+	}
+	o := r.object(n, "input", "size", "separator")
+	b := &Batch{Input: r.column(o.need("input"), m.Relation), Size: r.count(o.need("size")), Separator: cmp.Or(r.text(o.get("separator")), ",")}
+	switch {
+	case b.Input == nil:
+	case !slices.Contains(m.Inputs, b.Input):
+		r.fail(o.get("input"), "%q is not among the method's inputs", b.Input.Name)
+	case b.Input.Echo:
+		r.fail(o.get("input"), "%q has echo set, so the rows of a batch could not be told apart", b.Input.Name)
+	}
+	return b
+}
+
+// pagingKeys holds the keys that each style needs, and those that it allows besides.
+var pagingKeys = map[string]struct{ needs, allows []string }{
+	"link":     {},
+	"next_url": {needs: []string{"next"}},
+	"cursor":   {needs: []string{"param", "next"}, allows: []string{"more", "first"}},
+	"merge":    {needs: []string{"next"}},
+	"page":     {needs: []string{"param"}, allows: []string{"first"}},
+	"offset":   {needs: []string{"param"}},
+}
+
+func (r *reader) paging(n, shortPageIsLast *node) *Paging {
+	if n == nil {
+		if shortPageIsLast != nil {
+			r.fail(shortPageIsLast, `"short_page_is_last" needs "paging"`)
+		}
+		return nil
+	}
+	o := r.object(n, "style", "param", "next", "more", "first", "size", "size_param", "short_page_is_last")
+	shortPageIsLast = cmp.Or(shortPageIsLast, o.get("short_page_is_last"))
+	p := &Paging{
+		Style: r.oneOf(o.need("style"), "paging style", "link", "next_url", "cursor", "merge", "page", "offset"),
+		Param: r.text(o.get("param")), Next: r.text(o.get("next")), More: r.text(o.get("more")),
+		Size: r.count(o.get("size")), SizeParam: r.text(o.get("size_param")), ShortPageIsLast: r.flag(shortPageIsLast),
+	}
+	p.First, _ = r.scalar(o.get("first"))
+	if keys, known := pagingKeys[p.Style]; known {
+		for _, key := range []string{"param", "next", "more", "first"} {
+			if slices.Contains(keys.needs, key) {
+				o.need(key)
+			} else if !slices.Contains(keys.allows, key) {
+				o.forbid("does not go with paging of style "+p.Style, key)
+			}
+		}
+	}
+	if p.Style == "page" {
+		r.number(o.get("first"), 0, 1_000_000)
+		p.First = cmp.Or(p.First, "1")
+	}
+	if p.SizeParam != "" || p.ShortPageIsLast {
+		o.need("size")
+	}
+	return p
+}

@@ -1,0 +1,83 @@
+package catalog
+
+import (
+	"cmp"
+	"regexp"
+	"slices"
+	"time"
+)
+
+const (
+	defaultConcurrency = 4
+	maxConcurrency     = 256
+	defaultTimeout     = 30 * time.Second
+)
+
+var headerName = regexp.MustCompile("^[-!#$%&'*+.^`|~\\w]+$")
+
+func (r *reader) service(n *node) *Service {
+	if n == nil {
+		return nil
+	}
+	o := r.object(n, "base_url", "auth", "headers", "rate_limit", "concurrency", "timeout")
+	s := &Service{
+		At:          n.At,
+		BaseURL:     r.template(o.need("base_url"), false),
+		Auth:        r.auth(o.get("auth")),
+		Headers:     r.headers(o.get("headers"), false),
+		Concurrency: cmp.Or(r.number(o.get("concurrency"), 1, maxConcurrency), defaultConcurrency),
+		Timeout:     cmp.Or(r.duration(o.get("timeout")), defaultTimeout),
+	}
+	if limit := o.get("rate_limit"); limit != nil {
+		o := r.object(limit, "requests", "per", "burst")
+		s.RateLimit = &RateLimit{
+			Requests: r.count(o.need("requests")),
+			Per:      r.duration(o.need("per")),
+			Burst:    cmp.Or(r.count(o.get("burst")), 1),
+		}
+	}
+	return s
+}
+
+func (r *reader) auth(n *node) *Auth {
+	if n == nil {
+		return nil
+	}
+	details := []string{"token", "username", "password", "name", "value"}
+	o := r.object(n, append([]string{"type", "optional"}, details...)...)
+	a := &Auth{Type: r.oneOf(o.need("type"), "auth type", "bearer", "basic", "header", "query"), Optional: r.flag(o.get("optional"))}
+	need := func(key string) *node {
+		details = slices.DeleteFunc(details, func(other string) bool { return other == key })
+		return o.need(key)
+	}
+	switch a.Type {
+	case "bearer":
+		a.Secret = r.template(need("token"), false)
+	case "basic":
+		a.Username, a.Secret = r.template(need("username"), false), r.template(need("password"), false)
+	case "header", "query":
+		a.Name, a.Secret = r.text(need("name")), r.template(need("value"), false)
+		if a.Type == "header" && a.Name != "" {
+			r.checkHeaderName(o.get("name"), a.Name)
+		}
+	default:
+		return nil
+	}
+	o.forbid("does not go with auth of type "+a.Type, details...)
+	return a
+}
+
+func (r *reader) headers(n *node, placeholders bool) []Param {
+	var headers []Param
+	for _, pair := range r.pairs(n) {
+		r.checkHeaderName(pair.Key, pair.Key.Text)
+		headers = append(headers, Param{Name: pair.Key.Text, Value: r.template(pair.Value, placeholders)})
+	}
+	return headers
+}
+
+func (r *reader) checkHeaderName(n *node, name string) {
+	if !headerName.MatchString(name) {
+		r.fail(n, "%q is not a valid header name", name)
+	}
+}

@@ -1,0 +1,137 @@
+package catalog
+
+import (
+	"bytes"
+	"encoding/json"
+	"fmt"
+	"math/big"
+	"regexp"
+	"strconv"
+	"strings"
+	"time"
+)
+
+// Type is the declared type of a column.
+type Type string
+
+// The column types. A bool is held as 0 or 1; a time as RFC 3339 text in UTC; a date as YYYY-MM-DD.
+const (
+	Int   Type = "int"
+	Float Type = "float"
+	Text  Type = "text"
+	Bool  Type = "bool"
+	Time  Type = "time"
+	Date  Type = "date"
+	JSON  Type = "json"
+)
+
+var typeNames = []string{"int", "float", "text", "bool", "time", "date", "json"}
+
+// The exponent is kept short because exact arithmetic on 1e999999999 would not end.
+var decimal = regexp.MustCompile(`^[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d{1,3})?$`)
+
+// Parse reads text as a value of the type. It fails rather than round an integer.
+func (t Type) Parse(text string) (Value, error) {
+	switch t {
+	case Text:
+		return TextValue(text), nil
+	case Int:
+		if n, ok := parseInt(text); ok {
+			return IntValue(n), nil
+		}
+	case Float:
+		if f, err := strconv.ParseFloat(text, 64); err == nil && !strings.ContainsAny(text, "nNxX_") {
+			return FloatValue(f), nil
+		}
+	case Bool:
+		switch strings.ToLower(text) {
+		case "true", "1":
+			return IntValue(1), nil
+		case "false", "0":
+			return IntValue(0), nil
+		}
+	case Time:
+		if at, ok := parseInstant(text); ok && at.UTC().Year() >= 0 && at.UTC().Year() <= 9999 {
+			return TextValue(at.UTC().Format(time.RFC3339Nano)), nil
+		}
+	case Date:
+		if at, ok := parseInstant(text); ok {
+			return TextValue(at.Format(time.DateOnly)), nil
+		}
+	case JSON:
+		var compact bytes.Buffer
+		if json.Compact(&compact, []byte(text)) == nil {
+			return TextValue(compact.String()), nil
+		}
+	}
+	return Value{}, fmt.Errorf("%.80q is not a valid %s", text, t)
+}
+
+// Format writes a value of the type as a service expects it in a request.
+func (t Type) Format(v Value) string {
+	switch t {
+	case Bool:
+		return strconv.FormatBool(v.Int() != 0)
+	case Float:
+		return strconv.FormatFloat(v.Float(), 'f', -1, 64)
+	}
+	return v.Text()
+}
+
+func parseInt(text string) (int64, bool) {
+	if n, err := strconv.ParseInt(text, 10, 64); err == nil {
+		return n, true
+	}
+	const longest = 400
+	if len(text) > longest || !decimal.MatchString(text) {
+		return 0, false
+	}
+	exact, ok := new(big.Rat).SetString(text)
+	if !ok || !exact.IsInt() || !exact.Num().IsInt64() {
+		return 0, false
+	}
+	return exact.Num().Int64(), true
+}
+
+var instantLayouts = func() []string {
+	layouts := []string{time.RFC3339, time.DateOnly}
+	for _, clock := range []string{"2006-01-02T15:04:05", "2006-01-02T15:04", "2006-01-02T15", "20060102T150405", "20060102T1504"} {
+		for _, zone := range []string{"", "Z07:00", "Z0700", "Z07", " Z07:00", " Z0700", " UTC"} {
+			layouts = append(layouts, clock+zone)
+		}
+	}
+	// Named zones other than GMT are left out: time.Parse would take "EST" for UTC.
+	return append(layouts, "20060102", "2006-01", "2006", "Mon, 02 Jan 2006 15:04:05 GMT", time.RFC1123Z)
+}()
+
+// parseInstant reads the calendar forms of ISO 8601 and HTTP dates. A time without a zone is in UTC.
+func parseInstant(text string) (time.Time, bool) {
+	const dateLength = len(time.DateOnly)
+	if len(text) > dateLength && text[4] == '-' {
+		text = strings.ToUpper(text)
+		if text[dateLength] == ' ' {
+			text = text[:dateLength] + "T" + text[dateLength+1:]
+		}
+	}
+	for _, layout := range instantLayouts {
+		if at, err := time.Parse(layout, text); err == nil {
+			return at, true
+		}
+	}
+	return time.Time{}, false
+}
+
+// compareInstants is a total order on all text: times by instant, then whatever is no time, by its bytes.
+func compareInstants(a, b string) int {
+	at, aIsTime := parseInstant(a)
+	bt, bIsTime := parseInstant(b)
+	switch {
+	case aIsTime && bIsTime:
+		return at.Compare(bt)
+	case aIsTime:
+		return -1
+	case bIsTime:
+		return 1
+	}
+	return strings.Compare(a, b)
+}

@@ -1,0 +1,261 @@
+package sqlparse
+
+import "strings"
+
+// SQLite's levels of precedence, loosest first.
+const (
+	levelOr = iota + 1
+	levelAnd
+	levelNot
+	levelEqual
+	levelLess
+	levelBits
+	levelSum
+	levelProduct
+	levelConcat
+	levelCollate
+	levelPrefix
+)
+
+var levels = func() map[string]int {
+	byOperator := map[string]int{}
+	for level, operators := range map[int]string{
+		levelOr: "OR", levelAnd: "AND", levelLess: "< <= > >=", levelBits: "& | << >>", levelSum: "+ -",
+		levelEqual:   "= == != <> IS IN LIKE GLOB REGEXP MATCH BETWEEN ISNULL NOTNULL NOT",
+		levelProduct: "* / %", levelConcat: "|| -> ->>", levelCollate: "COLLATE",
+	} {
+		for operator := range wordSet(operators) {
+			byOperator[operator] = level
+		}
+	}
+	return byOperator
+}()
+
+func (p *parser) expr() *Expr { return p.operand(levelOr) }
+
+func (p *parser) exprs() []*Expr {
+	var list []*Expr
+	p.commas(func() { list = append(list, p.expr()) })
+	return list
+}
+
+// operand reads an expression whose operators bind at least as tightly as level.
+func (p *parser) operand(level int) *Expr {
+	defer p.descend()()
+	e := &Expr{Start: p.token.start}
+	p.primary(e)
+	e.End = p.lastEnd
+	for chain := 0; levels[p.token.upper] >= level; chain++ {
+		if chain == maxChain {
+			Fail(p.token.start, "more than %d operators in a row, the limit; for many values use IN (...)", maxChain)
+		}
+		e = &Expr{Start: e.Start, Kids: []*Expr{e}}
+		p.infix(e)
+		e.End = p.lastEnd
+	}
+	return e
+}
+
+func (p *parser) infix(e *Expr) {
+	level := levels[p.token.upper]
+	right := func() { e.Kids = append(e.Kids, p.operand(level+1)) }
+	switch e.Op = p.advance().upper; e.Op {
+	case "NOT":
+		if p.accept("NULL") {
+			e.Kind = NotNull
+			return
+		}
+		if !p.at("IN", "LIKE", "GLOB", "REGEXP", "MATCH", "BETWEEN") {
+			p.unexpected("NULL, IN, LIKE, GLOB or BETWEEN")
+		}
+		p.infix(e)
+		e.Kind, e.Op = Other, "NOT "+e.Op
+	case "ISNULL":
+	case "NOTNULL":
+		e.Kind = NotNull
+	case "COLLATE":
+		e.Kind = Collate
+		p.name("a collation")
+	case "IS":
+		negated := p.accept("NOT")
+		if p.accept("DISTINCT") {
+			p.expect("FROM")
+			negated = !negated
+		}
+		right()
+		if e.Kind = Binary; negated {
+			if e.Op = "IS NOT"; e.Kids[1].Kind == Null {
+				e.Kind = NotNull
+			}
+		}
+	case "BETWEEN":
+		e.Kind, e.Kids = Between, append(e.Kids, p.operand(levelNot))
+		p.expect("AND")
+		right()
+	case "IN":
+		e.Kind = In
+		if !p.accept("(") {
+			p.unexpected("a list or a subquery in parentheses")
+		}
+		if p.atQuery() {
+			e.Kids = append(e.Kids, p.subquery())
+		} else if !p.at(")") {
+			e.Kids = append(e.Kids, p.exprs()...)
+		}
+		p.expect(")")
+	default:
+		e.Kind = Binary
+		if plain, ok := map[string]string{"==": "=", "<>": "!="}[e.Op]; ok {
+			e.Op = plain
+		}
+		if right(); e.Op == "LIKE" && p.accept("ESCAPE") {
+			right()
+		}
+	}
+}
+
+func (p *parser) subquery() *Expr {
+	e := &Expr{Kind: Subquery, Start: p.token.start}
+	e.Select = p.query()
+	e.End = p.lastEnd
+	return e
+}
+
+func (p *parser) primary(e *Expr) {
+	kid := func(k *Expr) { e.Kids = append(e.Kids, k) }
+	switch {
+	case p.token.kind == numberToken:
+		e.Kind, e.Value = Number, p.advance().text
+	case p.token.kind == stringToken:
+		e.Kind, e.Value = String, p.advance().text
+	case p.token.kind == parameterToken:
+		e.Kind, e.Value = Parameter, p.advance().text
+	case p.token.kind == blobToken || p.at("CURRENT_DATE", "CURRENT_TIME", "CURRENT_TIMESTAMP"):
+		p.advance()
+	case p.accept("NULL"):
+		e.Kind = Null
+	case p.at("-", "+") && p.peek().kind == numberToken:
+		e.Kind, e.Value = Number, p.advance().text+p.advance().text
+	case p.at("-", "+", "~"):
+		p.advance()
+		kid(p.operand(levelPrefix))
+	case p.accept("NOT"):
+		e.Op = "NOT"
+		kid(p.operand(levelNot))
+	case p.accept("EXISTS"):
+		e.Kind = Exists
+		p.expect("(")
+		kid(p.subquery())
+		p.expect(")")
+	case p.accept("("):
+		if p.atQuery() {
+			kid(p.subquery())
+		} else if e.Kids = p.exprs(); len(e.Kids) == 1 {
+			e.Kind = Paren
+		}
+		p.expect(")")
+	case p.accept("CASE"):
+		p.caseBody(e)
+	case p.at("CAST") && p.peek().upper == "(":
+		p.cast(e)
+	case p.atName() && p.peek().upper == "(":
+		p.call(e)
+	default:
+		e.Kind, e.Names = Column, []Name{p.name("an expression")}
+		for len(e.Names) < 3 && p.accept(".") {
+			e.Names = append(e.Names, p.name("a column"))
+		}
+	}
+}
+
+func (p *parser) caseBody(e *Expr) {
+	if !p.at("WHEN") {
+		e.Kids = append(e.Kids, p.expr())
+	}
+	for first := true; first || p.at("WHEN"); first = false {
+		p.expect("WHEN")
+		e.Kids = append(e.Kids, p.expr())
+		p.expect("THEN")
+		e.Kids = append(e.Kids, p.expr())
+	}
+	if p.accept("ELSE") {
+		e.Kids = append(e.Kids, p.expr())
+	}
+	p.expect("END")
+}
+
+func (p *parser) cast(e *Expr) {
+	p.advance()
+	p.expect("(")
+	e.Kids = append(e.Kids, p.expr())
+	p.expect("AS")
+	for p.name("a type"); p.atName(); {
+		p.advance()
+	}
+	if p.accept("(") {
+		e.Kids = append(e.Kids, p.exprs()...)
+		p.expect(")")
+	}
+	p.expect(")")
+}
+
+func (p *parser) call(e *Expr) {
+	e.Kind, e.Op = Call, strings.ToLower(p.advance().text)
+	p.expect("(")
+	if e.Distinct = p.accept("DISTINCT"); !e.Distinct {
+		p.accept("ALL")
+	}
+	if !p.accept("*") && !p.at(")") {
+		e.Kids = p.exprs()
+	}
+	e.Args = len(e.Kids)
+	p.orderKids(e)
+	p.expect(")")
+	if p.at("FILTER") && p.peek().upper == "(" {
+		p.advance()
+		p.advance()
+		p.expect("WHERE")
+		e.Kids = append(e.Kids, p.expr())
+		p.expect(")")
+	}
+	if next := p.peek(); p.at("OVER") && (next.upper == "(" || next.kind == quotedToken || next.kind == wordToken && !reserved[next.upper]) {
+		e.Windowed = true
+		if p.advance(); p.at("(") {
+			p.window(e)
+		} else {
+			p.advance()
+		}
+	}
+}
+
+func (p *parser) orderKids(e *Expr) {
+	for _, term := range p.orderBy() {
+		e.Kids = append(e.Kids, term.Expr)
+	}
+}
+
+// window reads a window's definition, and adds its expressions to e.
+func (p *parser) window(e *Expr) {
+	p.expect("(")
+	if p.atName() && !p.at("PARTITION", "ROWS", "RANGE", "GROUPS") {
+		p.advance()
+	}
+	if p.accept("PARTITION") {
+		p.expect("BY")
+		e.Kids = append(e.Kids, p.exprs()...)
+	}
+	p.orderKids(e)
+	if p.at("ROWS", "RANGE", "GROUPS") {
+		p.advance()
+		for !p.at(")") {
+			if frameWords[p.token.upper] {
+				p.advance()
+			} else {
+				e.Kids = append(e.Kids, p.operand(levelNot))
+			}
+		}
+	}
+	p.expect(")")
+}
+
+var frameWords = wordSet("BETWEEN AND UNBOUNDED PRECEDING FOLLOWING CURRENT ROW EXCLUDE NO OTHERS GROUP TIES")
