@@ -51,12 +51,11 @@ type RateLimit struct {
 
 // Relation is a table of the service's data.
 type Relation struct {
-	Catalog     *Catalog
-	Name        string
-	Description string
-	Columns     []*Column
-	// Dependencies holds the keys first, then the entries of `determines`.
-	Dependencies []*Dependency
+	Catalog      *Catalog
+	Name         string
+	Description  string
+	Columns      []*Column
+	Dependencies []*Dependency // the keys, and the entries of `determines`
 	References   []*Reference
 	Limits       []*Limit
 	Methods      []*Method
@@ -82,33 +81,6 @@ func (r *Relation) Key(among []*Column) []*Column {
 		}
 	}
 	return nil
-}
-
-// Determined returns the columns on which rows must agree when they agree on the given ones, and those
-// are not NULL. It also returns the dependencies that it took to find them.
-func (r *Relation) Determined(given []*Column) ([]*Column, []*Dependency) {
-	closed, used := slices.Clone(given), []*Dependency(nil)
-	open := func(c *Column) bool {
-		return !slices.Contains(closed, c) || c.Nullable && !slices.Contains(given, c)
-	}
-	for size := -1; size < len(closed); {
-		size = len(closed)
-		for _, d := range r.Dependencies {
-			if slices.ContainsFunc(d.From, open) {
-				continue
-			}
-			before := len(closed)
-			for _, c := range d.To {
-				if (d.IsKey || !c.Nullable) && !slices.Contains(closed, c) {
-					closed = append(closed, c)
-				}
-			}
-			if len(closed) > before {
-				used = append(used, d)
-			}
-		}
-	}
-	return closed, used
 }
 
 // Column is one column of a relation.
@@ -180,6 +152,7 @@ type Method struct {
 	Estimate    int       // rows an access; 0: not given
 	Filters     []Filter
 	Range       *Range
+	Order       *Order
 	Batch       *Batch
 	Paging      *Paging
 	Endpoint    *Endpoint // nil in a method that can only be planned
@@ -218,6 +191,12 @@ type Range struct {
 	Min    Value
 	Max    Value // NULL: the moment of the run
 	Query  []Param
+}
+
+// Order says that a method gives its rows sorted.
+type Order struct {
+	Column     *Column
+	Descending bool
 }
 
 // Batch says that one request can carry up to Size values of Input.

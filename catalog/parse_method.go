@@ -8,7 +8,7 @@ import (
 )
 
 var methodKeys = append([]string{
-	"description", "inputs", "returns", "bound", "estimate", "filters", "range", "batch", "paging", "short_page_is_last", "get",
+	"description", "inputs", "returns", "bound", "estimate", "filters", "range", "order", "batch", "paging", "short_page_is_last", "get",
 }, endpointKeys...)
 
 func (r *reader) method(pair yamltree.Pair, relation *Relation) *Method {
@@ -32,6 +32,7 @@ func (r *reader) method(pair yamltree.Pair, relation *Relation) *Method {
 		m.Filters = append(m.Filters, Filter{Column: column, Param: r.text(filter.Value)})
 	}
 	m.Range = r.valueRange(o.get("range"), m)
+	m.Order = r.order(o.get("order"), m)
 	m.Batch = r.batch(o.get("batch"), m)
 	m.Paging = r.paging(o.get("paging"), o.get("short_page_is_last"))
 	m.Endpoint = r.endpoint(o, m)
@@ -69,6 +70,19 @@ func (r *reader) valueRange(n *node, m *Method) *Range {
 		r.fail(most, `"max" is below "min"`)
 	}
 	return span
+}
+
+func (r *reader) order(n *node, m *Method) *Order {
+	if n == nil {
+		return nil
+	}
+	o := r.object(n, "column", "direction")
+	order := &Order{Column: r.column(o.need("column"), m.Relation), Descending: r.oneOf(o.need("direction"), "direction", "asc", "desc") == "desc"}
+	// Services differ on where NULL goes and on how text sorts.
+	if c := order.Column; c != nil && (c.Nullable || c.Type == Text || c.Type == JSON || !slices.Contains(m.Returns, c)) {
+		r.fail(o.get("column"), "an order needs a number, date or time that the method returns and that is never NULL")
+	}
+	return order
 }
 
 func (r *reader) batch(n *node, m *Method) *Batch {

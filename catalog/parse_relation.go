@@ -64,9 +64,7 @@ func (r *reader) constraints(body object, relation *Relation, relations relation
 			r.fail(item, `each key is a list of columns, as in "keys: [[%s]]"`, item.Text)
 			continue
 		}
-		key := r.someColumns(item, relation)
-		others := slices.DeleteFunc(slices.Clone(relation.Columns), func(c *Column) bool { return slices.Contains(key, c) })
-		relation.Dependencies = append(relation.Dependencies, &Dependency{From: key, To: others, IsKey: true, At: item.At})
+		relation.addKey(r.someColumns(item, relation), item)
 	}
 	for _, item := range r.list(body.get("determines")) {
 		o := r.object(item, "from", "to")
@@ -79,8 +77,17 @@ func (r *reader) constraints(body object, relation *Relation, relations relation
 	for _, item := range r.list(body.get("at_most")) {
 		o := r.object(item, "per", "rows")
 		per, _ := r.columns(o.need("per"), relation)
-		relation.Limits = append(relation.Limits, &Limit{Per: per, Rows: r.count(o.need("rows")), At: item.At})
+		if rows := r.count(o.need("rows")); rows == 1 && len(per) > 0 {
+			relation.addKey(per, item)
+		} else {
+			relation.Limits = append(relation.Limits, &Limit{Per: per, Rows: rows, At: item.At})
+		}
 	}
+}
+
+func (r *Relation) addKey(key []*Column, n *node) {
+	others := slices.DeleteFunc(slices.Clone(r.Columns), func(c *Column) bool { return slices.Contains(key, c) })
+	r.Dependencies = append(r.Dependencies, &Dependency{From: key, To: others, IsKey: true, At: n.At})
 }
 
 // someColumns reads a list that may not be empty. It returns nil unless the whole list is valid.

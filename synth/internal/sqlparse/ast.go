@@ -100,6 +100,7 @@ const (
 	In             // Kids[0] IN (Kids[1:]), where one kid may be a Subquery
 	Exists         // Kids[0] is a Subquery
 	Subquery       // Select, without its parentheses
+	Cast           // Kids[0] to the type in Op, in upper case
 	Call           // Op is the function's name in lower case
 )
 

@@ -189,8 +189,8 @@ func (p *parser) cast(e *Expr) {
 	p.expect("(")
 	e.Kids = append(e.Kids, p.expr())
 	p.expect("AS")
-	for p.name("a type"); p.atName(); {
-		p.advance()
+	for e.Kind, e.Op = Cast, asciiUpper(p.name("a type").Text); p.atName(); {
+		e.Op += " " + asciiUpper(p.advance().text)
 	}
 	if p.accept("(") {
 		e.Kids = append(e.Kids, p.exprs()...)

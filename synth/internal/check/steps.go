@@ -1,0 +1,156 @@
+package check
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/allrows/allrows/catalog"
+	"github.com/allrows/allrows/synth/internal/logic"
+	"github.com/allrows/allrows/synth/internal/theory"
+	"github.com/allrows/allrows/synth/plan"
+)
+
+// Steps verifies that the steps evaluate the conjunctive plan, with its variables numbered as they are there.
+// The conditions that only save work (selections, bounds and early stops) come from the SQL, and are not its concern.
+func (c *Checker) Steps(p *logic.Plan, steps []plan.Step) error {
+	s := stepCheck{theory: c.theory, uses: map[logic.Term]int{}, notNull: map[logic.Term]bool{}}
+	var answer logic.Atom
+	for _, atom := range p.Atoms {
+		for _, term := range atom.Args {
+			s.uses[term]++
+		}
+		switch atom.Rel {
+		case logic.Answer:
+			answer = atom
+		case logic.NotNull:
+			s.notNull[atom.Args[0]] = true
+		default:
+			s.unplaced = append(s.unplaced, atom)
+		}
+	}
+	if len(steps) == 0 || steps[len(steps)-1].Op != plan.OpProject {
+		return errors.New("the steps do not end in a projection")
+	}
+	last := steps[len(steps)-1]
+	kept, _, err := s.inputs(steps, len(steps)-1)
+	if err != nil {
+		return err
+	}
+	if len(s.unplaced) > 0 {
+		return errors.New("an access of the proof has no step")
+	}
+	if !slices.EqualFunc(last.Terms, answer.Args, s.same) || slices.ContainsFunc(last.Terms, func(t plan.Term) bool { return !known(t, kept) }) {
+		return errors.New("the last step does not give the answer")
+	}
+	return nil
+}
+
+type stepCheck struct {
+	theory   *theory.Theory
+	uses     map[logic.Term]int
+	notNull  map[logic.Term]bool
+	unplaced []logic.Atom
+}
+
+func (s *stepCheck) same(t plan.Term, term logic.Term) bool {
+	if term.IsConstant() {
+		return !t.IsVar && t.Constant == s.theory.Constant(term).Value
+	}
+	return t.IsVar && t.Var == plan.Var(term)
+}
+
+func known(t plan.Term, vars []plan.Var) bool { return !t.IsVar || slices.Contains(vars, t.Var) }
+
+// inputs returns the variables that a step's inputs keep, and those that they have dropped.
+func (s *stepCheck) inputs(steps []plan.Step, index int) (kept, dropped []plan.Var, err error) {
+	for _, input := range steps[index].Inputs {
+		if input < 0 || input >= index {
+			return nil, nil, errors.New("a step reads one that is not before it")
+		}
+		gone, err := s.step(steps, input)
+		if err != nil {
+			return nil, nil, err
+		}
+		if overlap(dropped, slices.Concat(gone, steps[input].Output)) || overlap(gone, kept) {
+			return nil, nil, errors.New("a variable is dropped before its last join")
+		}
+		kept, dropped = append(kept, steps[input].Output...), append(dropped, gone...)
+	}
+	return kept, dropped, nil
+}
+
+func overlap(a, b []plan.Var) bool {
+	return slices.ContainsFunc(a, func(v plan.Var) bool { return slices.Contains(b, v) })
+}
+
+// step returns the variables that have been dropped by the end of a step.
+func (s *stepCheck) step(steps []plan.Step, index int) ([]plan.Var, error) {
+	step := steps[index]
+	vars, dropped, err := s.inputs(steps, index)
+	if err != nil {
+		return nil, err
+	}
+	if step.Op == plan.OpAccess || step.Op == plan.OpCompute || step.Op == plan.OpValues {
+		i := slices.IndexFunc(s.unplaced, func(atom logic.Atom) bool { return s.performs(step, atom, vars) })
+		if i < 0 {
+			return nil, fmt.Errorf("step %d is no access of the proof", index+1)
+		}
+		s.unplaced = slices.Delete(s.unplaced, i, i+1)
+		for _, binding := range step.Bindings {
+			if binding.Term.IsVar {
+				vars = append(vars, binding.Term.Var)
+			}
+		}
+		if step.Op == plan.OpValues {
+			vars = step.Output
+		}
+	}
+	if overlap(vars, dropped) || slices.ContainsFunc(step.Output, func(v plan.Var) bool { return !slices.Contains(vars, v) }) {
+		return nil, fmt.Errorf("step %d uses a variable that it does not have", index+1)
+	}
+	return append(dropped, slices.DeleteFunc(slices.Clone(vars), func(v plan.Var) bool { return slices.Contains(step.Output, v) })...), nil
+}
+
+// performs reports whether the step gives at least the rows that the atom stands for, and only true ones.
+func (s *stepCheck) performs(step plan.Step, atom logic.Atom, have []plan.Var) bool {
+	source := s.theory.Sources[atom.Rel]
+	if source.List != nil {
+		return step.Op == plan.OpValues && slices.Equal(step.Values, source.List.Values) && slices.Equal(step.Output, []plan.Var{plan.Var(atom.Args[0])})
+	}
+	rest, values := step.Bindings, map[*catalog.Column]plan.Binding{}
+	for i, term := range atom.Args {
+		slot := source.Table.Slots[source.Slots[i]]
+		if len(rest) > 0 && rest[0].Column == slot.Column && s.same(rest[0].Term, term) && rest[0].NotNull == (s.notNull[term] && slot.Column.Nullable) {
+			if !slot.Spelled {
+				values[slot.Column] = rest[0]
+			}
+			rest = rest[1:]
+		} else if term.IsConstant() || s.uses[term] > 1 {
+			return false
+		}
+	}
+	if len(rest) > 0 {
+		return false
+	}
+	if computed := source.Table.Computed; computed != nil {
+		return step.Op == plan.OpCompute && step.Expressions[0].SQL == computed.SQL && step.Given == len(source.Inputs) &&
+			!slices.ContainsFunc(step.Bindings[:step.Given], func(b plan.Binding) bool { return !known(b.Term, have) })
+	}
+	someRow := source.Role&(logic.SomeRow|logic.DeterminedRow) != 0
+	unfit := func(route plan.Route) bool {
+		m := route.Method
+		unfed := slices.ContainsFunc(slices.Concat(m.Inputs, route.Filters), func(column *catalog.Column) bool {
+			b, bound := values[column]
+			return !bound || !known(b.Term, have) || column.Nullable && !b.NotNull && (b.Term.IsVar || b.Term.Constant.IsNull())
+		})
+		hidden := slices.ContainsFunc(step.Bindings, func(b plan.Binding) bool { return !slices.Contains(m.Returns, b.Column) })
+		if whole, _ := s.theory.Whole(m, m.Inputs); unfed || hidden || m.Relation != source.Table.Relation {
+			return true
+		} else if !someRow {
+			return !whole && (!route.Checked || source.Role != logic.CheckedRows)
+		}
+		return m != source.Method || len(route.Filters) > 0
+	}
+	return step.Op == plan.OpAccess && step.SomeRow == someRow && len(step.Routes) > 0 && !slices.ContainsFunc(step.Routes, unfit)
+}

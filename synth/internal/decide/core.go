@@ -1,0 +1,94 @@
+package decide
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/allrows/allrows/synth/internal/assemble"
+	"github.com/allrows/allrows/synth/internal/chase"
+	"github.com/allrows/allrows/synth/internal/check"
+	"github.com/allrows/allrows/synth/internal/logic"
+	"github.com/allrows/allrows/synth/internal/theory"
+	"github.com/allrows/allrows/synth/plan"
+)
+
+// Core is the outcome for a whole core.
+type Core struct {
+	Theory    *theory.Theory
+	Program   *chase.Program
+	Verdict   plan.Verdict
+	Guarantee plan.Guarantee
+	// Plans has a proof for each branch, up to the first that has no plan.
+	Plans []Branch
+	// Doubt is the branch that the verdict comes from, unless that is yes, and Stuck the one that has no plan.
+	Doubt, Stuck *Branch
+}
+
+// Branch is an answer about one branch of a core.
+type Branch struct {
+	Start *theory.Start
+	Answer
+}
+
+// Whole asks the question of every branch of the theory's core: first for a proof, and failing that for a checked plan.
+// Everything that it returns has passed the checker.
+func (q Question) Whole(ctx context.Context) (*Core, error) {
+	t := q.Theory
+	q.Program = chase.Index(t.Program)
+	c := &Core{Theory: t, Program: q.Program, Verdict: plan.Yes, Guarantee: plan.Proved}
+	bounded := slices.ContainsFunc(t.Rules, func(r *logic.Rule) bool { return r.Role == logic.CheckedRows })
+	checker := check.New(t)
+	for _, q.Start = range t.Starts {
+		first := q
+		first.ProofOnly = q.ProofOnly || c.Verdict == plan.No
+		if bounded {
+			// The search for a checked plan must not be left without time.
+			first.Deadline = q.Deadline.Add(-time.Until(q.Deadline) / 4)
+		}
+		branch := Branch{q.Start, first.Decide(ctx)}
+		checked := branch.Verdict != plan.Yes
+		if checked && (c.Doubt == nil || branch.Verdict == plan.No) {
+			c.Verdict, c.Doubt = branch.Verdict, new(branch)
+		}
+		if checked && bounded {
+			second := q
+			second.Checked, second.ProofOnly = true, q.ProofOnly || c.Verdict == plan.No
+			branch.Answer, c.Guarantee = second.Decide(ctx), plan.Checked
+		}
+		if err := ctx.Err(); err != nil {
+			return nil, err
+		}
+		if branch.Verdict != plan.Yes {
+			if c.Guarantee, c.Stuck = plan.None, &branch; branch.Verdict == plan.No && c.Verdict != plan.No {
+				c.Verdict, c.Doubt = plan.No, &branch
+			}
+			return c, nil
+		}
+		if err := branch.verify(checker, checked); err != nil {
+			return nil, fmt.Errorf("a fault in allrows: its checker rejected the plan that it found: %w", err)
+		}
+		c.Plans = append(c.Plans, branch)
+	}
+	return c, nil
+}
+
+func (b Branch) verify(checker *check.Checker, checked bool) error {
+	err := checker.Proof(b.Start, b.Proof, checked)
+	b.Each(func(p *logic.Plan, steps *assemble.Branch) {
+		if err == nil {
+			err = checker.Steps(p, steps.Steps)
+		}
+	})
+	return err
+}
+
+// Each visits the plans of the branch's proof.
+func (b Branch) Each(visit func(*logic.Plan, *assemble.Branch)) {
+	b.Proof.Walk(func(p *logic.Proof) {
+		if p.Plan != nil {
+			visit(p.Plan, b.Branches[p.Plan])
+		}
+	})
+}

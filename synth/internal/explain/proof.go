@@ -1,0 +1,223 @@
+// Package explain puts evidence in the catalog's own names.
+package explain
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/allrows/allrows/synth/internal/decide"
+	"github.com/allrows/allrows/synth/internal/logic"
+	"github.com/allrows/allrows/synth/internal/theory"
+	"github.com/allrows/allrows/synth/plan"
+)
+
+// Constraints returns the statements of the catalog that a core's plan rests on, perhaps with repeats.
+func Constraints(c *decide.Core) []plan.Constraint {
+	var constraints []plan.Constraint
+	seen := map[*logic.Rule]bool{}
+	add := func(origins ...theory.Origin) {
+		for _, origin := range origins {
+			constraints = append(constraints, origin.Constraint())
+		}
+	}
+	for _, branch := range c.Plans {
+		branch.Proof.Walk(func(p *logic.Proof) {
+			for _, step := range p.Steps {
+				if seen[step.Rule] {
+					continue
+				}
+				seen[step.Rule] = true
+				if origin, declared := c.Theory.Origins[step.Rule]; declared {
+					add(origin.Basis...)
+					add(origin)
+				} else if source := sourceOf(c.Theory, step.Rule); source != nil {
+					add(source.Basis...)
+				}
+			}
+		})
+	}
+	return constraints
+}
+
+// sourceOf returns the source whose axiom the rule is, or nil.
+func sourceOf(t *theory.Theory, rule *logic.Rule) *theory.Source {
+	if len(rule.Heads) == 1 {
+		for _, atom := range rule.Heads[0].Atoms {
+			if source := t.Sources[atom.Rel]; source != nil {
+				return source
+			}
+		}
+	}
+	return nil
+}
+
+// namer gives each null a name that says where it first stood.
+type namer struct {
+	theory *theory.Theory
+	names  map[logic.Term]string
+	counts map[string]int
+}
+
+func newNamer(t *theory.Theory) *namer {
+	return &namer{theory: t, names: map[logic.Term]string{}, counts: map[string]int{}}
+}
+
+func (n *namer) term(term logic.Term, column string) string {
+	if term.IsConstant() {
+		return n.theory.Constant(term).Value.String()
+	}
+	if n.names[term] == "" {
+		n.counts[column]++
+		n.names[term] = fmt.Sprintf("%s#%d", column, n.counts[column])
+	}
+	return n.names[term]
+}
+
+func slotName(slot theory.Slot) string {
+	if slot.Spelled {
+		return slot.Column.Name + " as spelled"
+	}
+	return slot.Column.Name
+}
+
+func (n *namer) terms(terms []logic.Term) string {
+	texts := make([]string, len(terms))
+	for i, term := range terms {
+		texts[i] = n.term(term, "value")
+	}
+	return strings.Join(texts, ", ")
+}
+
+// atom returns "" for the bookkeeping that a reader can do without.
+func (n *namer) atom(atom logic.Atom) string {
+	table, source, list := n.theory.TableOf(atom.Rel), n.theory.Sources[atom.Rel], n.theory.Lists[atom.Rel]
+	switch {
+	case list != nil:
+		return fmt.Sprintf("%s is one of %s", n.terms(atom.Args), theory.Listing(list.Values))
+	case source != nil && source.List == nil:
+		table = source.Table
+	case table == nil:
+		return ""
+	}
+	cells := make([]string, len(atom.Args))
+	for i, term := range atom.Args {
+		slot := table.Slots[i]
+		if source != nil {
+			slot = table.Slots[source.Slots[i]]
+		}
+		cells[i] = slotName(slot) + "=" + n.term(term, slot.Column.Name)
+	}
+	return fmt.Sprintf("%s(%s)", table.Relation.Name, strings.Join(cells, ", "))
+}
+
+func (n *namer) atoms(atoms []logic.Atom, binding []logic.Term) string {
+	var texts []string
+	for _, atom := range atoms {
+		if binding != nil {
+			atom = atom.Apply(binding)
+		}
+		if text := n.atom(atom); text != "" {
+			texts = append(texts, text)
+		}
+	}
+	return strings.Join(texts, ", ")
+}
+
+// Proof writes out the derivations of a core.
+func Proof(c *decide.Core) []plan.ProofLine {
+	w := &proofWriter{}
+	if len(c.Plans) == 0 {
+		w.line(0, "The conditions on %s contradict each other, so it has no rows.", c.Theory.Core.Name)
+	}
+	for _, branch := range c.Plans {
+		n, facts := newNamer(c.Theory), branch.Start.Facts
+		given := n.atoms(facts, nil)
+		w.line(0, "Suppose that %s has the row (%s), because of %s.", c.Theory.Core.Name, n.terms(facts[len(facts)-1].Args), given)
+		w.proof(branch.Proof, n, 1)
+	}
+	return w.lines
+}
+
+type proofWriter struct{ lines []plan.ProofLine }
+
+func (w *proofWriter) line(depth int, format string, args ...any) {
+	w.lines = append(w.lines, plan.ProofLine{Depth: depth, Text: fmt.Sprintf(format, args...)})
+}
+
+func (w *proofWriter) proof(p *logic.Proof, n *namer, depth int) {
+	for _, step := range p.Steps {
+		if len(step.Rule.Heads) > 1 {
+			w.line(depth-1, "Case %s%s:", n.head(step), because(n.theory, step.Rule))
+		} else if text := n.step(step); text != "" {
+			w.line(depth, "%s", text)
+		}
+	}
+	for _, c := range p.Cases {
+		w.proof(c, n, depth+1)
+	}
+	switch {
+	case p.Plan != nil:
+		w.line(depth, "So the plan finds that row. Conversely, from just what those calls give:")
+		second := &namer{theory: n.theory, names: map[logic.Term]string{}, counts: n.counts}
+		for v, origin := range p.Plan.Origin {
+			second.names[logic.Term(v)] = n.names[origin]
+		}
+		w.proof(p.Plan.Sound, second, depth+1)
+	case p.Cases == nil && !slices.ContainsFunc(p.Steps, func(s logic.Step) bool { return s.Rule.Role == logic.Goal }):
+		w.line(depth, "That is a contradiction.")
+	}
+}
+
+func because(t *theory.Theory, rule *logic.Rule) string {
+	if origin, declared := t.Origins[rule]; declared {
+		return ", since " + origin.Constraint().Text
+	}
+	return ""
+}
+
+func (n *namer) head(step logic.Step) string {
+	head := step.Rule.Heads[step.Head]
+	if step.Rule.Role == logic.NullCase && head.Equal == nil {
+		return n.terms(head.Atoms[0].Apply(step.Binding).Args) + " is not NULL"
+	}
+	var equalities []string
+	for _, pair := range head.Equal {
+		if a, b := pair[0].Under(step.Binding), pair[1].Under(step.Binding); a != b {
+			equalities = append(equalities, n.term(a, "value")+" = "+n.term(b, "value"))
+		}
+	}
+	return n.atoms(head.Atoms, step.Binding) + strings.Join(equalities, ", ")
+}
+
+func (n *namer) step(step logic.Step) string {
+	rule := step.Rule
+	if rule.Role == logic.Goal {
+		return fmt.Sprintf("The query holds, by %s.", n.atoms(rule.Body, step.Binding))
+	}
+	if len(rule.Heads) == 0 {
+		return ""
+	}
+	source := sourceOf(n.theory, rule)
+	switch {
+	case source != nil && source.List != nil:
+		return fmt.Sprintf("The plan tries each value that %s can have.", n.terms(step.Binding))
+	case source != nil:
+		at := slices.IndexFunc(rule.Heads[0].Atoms, func(a logic.Atom) bool { return a.Rel == source.Out })
+		given := n.atoms(rule.Heads[0].Atoms[at:at+1], step.Binding)
+		if source.Table.Computed != nil {
+			return fmt.Sprintf("SQLite works out %s.", given)
+		}
+		return fmt.Sprintf(map[logic.Role]string{
+			logic.AllRows:       "%v gives %s.",
+			logic.CheckedRows:   "%v gives %s, if it comes back under its bound.",
+			logic.SomeRow:       "%v has a row to give, so whatever its bound it gives some %s.",
+			logic.DeterminedRow: "%v has a row to give, and whichever it picks shows %s.",
+		}[source.Role], source.Method, given)
+	case n.head(step) == "":
+		return ""
+	case rule.Role == logic.Reveal:
+		return fmt.Sprintf("There is a row %s.", n.head(step))
+	}
+	return n.head(step) + because(n.theory, rule) + "."
+}

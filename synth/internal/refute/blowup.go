@@ -1,0 +1,203 @@
+package refute
+
+import (
+	"slices"
+
+	"github.com/allrows/allrows/synth/internal/chase"
+	"github.com/allrows/allrows/synth/internal/logic"
+	"github.com/allrows/allrows/synth/internal/theory"
+)
+
+// cut is an access to a bounded method that leaves out some row of the first database.
+type cut struct {
+	source       *theory.Source
+	inputs       []logic.Term
+	given, taken []logic.Atom // the matching rows that it gives, and those that it holds back
+	dimension    int          // that brings it up to its bound, or -1
+}
+
+type blower struct {
+	theory *theory.Theory
+	model  *logic.Model
+	rows   map[logic.Term][]logic.Atom // of both databases, by the terms that they hold
+	byRoot map[logic.Term]int          // dimensions, by the term that they were grown from
+}
+
+func newBlower(t *theory.Theory, model *logic.Model) *blower {
+	b := &blower{theory: t, model: model, rows: map[logic.Term][]logic.Atom{}, byRoot: map[logic.Term]int{}}
+	for _, atom := range slices.Concat(model.First, model.Second) {
+		for _, term := range atom.Args {
+			if !term.IsConstant() && t.Dependencies[atom.Rel] != nil {
+				b.rows[term] = append(b.rows[term], atom)
+			}
+		}
+	}
+	return b
+}
+
+func (b *blower) cutAccesses() []*cut {
+	shown, accesses := logic.Set{}, map[string]*cut{}
+	var cuts []*cut
+	access := func(s *theory.Source, out logic.Atom) string {
+		return logic.Atom{Rel: s.Out, Args: s.InputTerms(out)}.Key()
+	}
+	for _, out := range b.model.First {
+		if s := b.theory.Sources[out.Rel]; s != nil && s.Role == logic.SomeRow {
+			if shown.Add(out); accesses[access(s, out)] == nil {
+				c := &cut{source: s, inputs: s.InputTerms(out), dimension: -1}
+				accesses[access(s, out)], cuts = c, append(cuts, c)
+			}
+		}
+	}
+	for _, row := range b.model.First {
+		table := b.theory.TableOf(row.Rel)
+		for i := 0; table != nil && i < len(table.Sources); i++ {
+			s := table.Sources[i]
+			if s.Role != logic.SomeRow {
+				continue
+			}
+			out := s.Project(row)
+			if c := accesses[access(s, out)]; c != nil && shown.Has(out) {
+				c.given = append(c.given, row)
+			} else if c != nil {
+				c.taken = append(c.taken, row)
+			}
+		}
+	}
+	return slices.DeleteFunc(cuts, func(c *cut) bool { return c.taken == nil || len(c.given) >= c.source.Method.Bound })
+}
+
+// enlarge finds a value in a given row that can stand for many.
+func (b *blower) enlarge(c *cut) bool {
+	fixed := map[logic.Term]bool{}
+	for _, term := range c.inputs {
+		fixed[term] = true
+	}
+	// The inputs alone are nearly always enough to steer by, and all that they determine is dear to work out.
+	return b.enlargeAround(c, fixed) || b.enlargeAround(c, b.determined(fixed))
+}
+
+func (b *blower) enlargeAround(c *cut, fixed map[logic.Term]bool) bool {
+	var best logic.Dimension
+	var bestRoot logic.Term
+	for _, row := range slices.Backward(c.given) {
+		for _, root := range row.Args {
+			if root.IsConstant() || fixed[root] || best.Free {
+				continue
+			}
+			if d, ok := b.grow(root, fixed); ok && (best.Terms == nil || len(d.Terms) < len(best.Terms) || d.Free) {
+				best, bestRoot = d, root
+			}
+		}
+	}
+	if best.Terms == nil {
+		return false
+	}
+	index, exists := b.byRoot[bestRoot]
+	if !exists || !slices.Equal(b.model.Dimensions[index].Terms, best.Terms) {
+		index, b.model.Dimensions = len(b.model.Dimensions), append(b.model.Dimensions, best)
+		b.byRoot[bestRoot] = index
+	}
+	c.dimension, b.model.Dimensions[index].Size = index, max(b.model.Dimensions[index].Size, c.source.Method.Bound)
+	return true
+}
+
+// grow adds the terms that must vary with root: a value can vary only if something that determines it does.
+func (b *blower) grow(root logic.Term, fixed map[logic.Term]bool) (logic.Dimension, bool) {
+	const mostTerms = 256
+	d := logic.Dimension{Terms: []logic.Term{root}, Free: true}
+	for i := 0; i < len(d.Terms); i++ {
+		for _, row := range b.rows[d.Terms[i]] {
+			for _, fd := range b.theory.Dependencies[row.Rel] {
+				at := func(slots []int, test func(logic.Term) bool) int {
+					return slices.IndexFunc(slots, func(slot int) bool { return test(row.Args[slot]) })
+				}
+				if at(fd.To, func(t logic.Term) bool { return t == d.Terms[i] }) < 0 || at(fd.From, func(t logic.Term) bool { return t == logic.Null }) >= 0 {
+					continue
+				}
+				if d.Free = false; at(fd.From, func(t logic.Term) bool { return slices.Contains(d.Terms, t) }) >= 0 {
+					continue
+				}
+				free := at(fd.From, func(t logic.Term) bool { return !t.IsConstant() && !fixed[t] })
+				if free < 0 || len(d.Terms) == mostTerms {
+					return d, false
+				}
+				d.Terms = append(d.Terms, row.Args[fd.From[free]])
+			}
+		}
+	}
+	return d, true
+}
+
+// determined adds to fixed all that the dependencies derive from it and from constants.
+func (b *blower) determined(fixed map[logic.Term]bool) map[logic.Term]bool {
+	for size := -1; size < len(fixed); {
+		size = len(fixed)
+		for _, row := range slices.Concat(b.model.First, b.model.Second) {
+			varies := func(slot int) bool {
+				return row.Args[slot] == logic.Null || !row.Args[slot].IsConstant() && !fixed[row.Args[slot]]
+			}
+			for _, fd := range b.theory.Dependencies[row.Rel] {
+				for i := 0; i < len(fd.To) && !slices.ContainsFunc(fd.From, varies); i++ {
+					fixed[row.Args[fd.To[i]]] = true
+				}
+			}
+		}
+	}
+	return fixed
+}
+
+// giveMore makes a cut access give one more row, where listed values allow a new one, and otherwise all of its rows.
+func (r *refuter) giveMore(first *chase.Instance, c *cut) {
+	give := func(row logic.Atom) {
+		out := c.source.Project(row)
+		first.Assume(out)
+		for _, term := range out.Args {
+			first.Assume(logic.Unary(logic.Accessible, term))
+		}
+	}
+	const mostRowsWritten = 64
+	if row, ok := r.newRow(first, c); ok && c.source.Method.Bound <= mostRowsWritten {
+		first.Assume(row)
+		give(row)
+		return
+	}
+	for _, row := range c.taken {
+		give(row)
+	}
+}
+
+// newRow returns a row for the access that differs from all of its rows in the columns with listed values.
+func (r *refuter) newRow(first *chase.Instance, c *cut) (logic.Atom, bool) {
+	table := c.source.Table
+	var inputs, listed []int
+	for _, arg := range c.source.Inputs {
+		inputs = append(inputs, c.source.Slots[arg])
+	}
+	fixed := logic.Closure(inputs, r.Theory.Dependencies[table.Rel])
+	row := logic.Atom{Rel: table.Rel, Args: slices.Clone(c.given[0].Args)}
+	for i, slot := range table.Slots {
+		if slot.Column.Values != nil && !slot.Spelled && !slices.Contains(fixed, i) {
+			listed = append(listed, i)
+		}
+	}
+	existing := slices.Concat(c.given, c.taken)
+	for combination := range len(existing) + 1 {
+		for _, i := range listed {
+			column := table.Slots[i].Column
+			row.Args[i], combination = r.Theory.Term(column.Domain, column.Values[combination%len(column.Values)]), combination/len(column.Values)
+		}
+		if slices.ContainsFunc(existing, func(other logic.Atom) bool {
+			return !slices.ContainsFunc(listed, func(i int) bool { return other.Args[i] != row.Args[i] })
+		}) {
+			continue
+		}
+		for i := range row.Args {
+			if !slices.Contains(fixed, i) && !slices.Contains(listed, i) {
+				row.Args[i] = first.Fresh()
+			}
+		}
+		return row, true
+	}
+	return row, false
+}

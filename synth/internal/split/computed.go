@@ -1,0 +1,174 @@
+package split
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/allrows/allrows/catalog"
+	"github.com/allrows/allrows/synth/internal/core"
+	"github.com/allrows/allrows/synth/internal/sqlparse"
+)
+
+// An equality that is not between two fields of one domain can still supply an input, once SQLite has worked
+// out its other side. It enters the context as a made-up relation whose one method runs that SQL.
+
+// addComputed handles "target = source", where source is a function of other fields or a json_each over them.
+func (c *context) addComputed(target, source *expr, targetIsLeft bool) {
+	field, ok := fields(c.field).of(target)
+	if !ok || !source.rowwise() || !pins(field.Column, source, targetIsLeft) {
+		return
+	}
+	var function *item
+	var inputs []*column
+	reads := []*expr{source}
+	for _, col := range source.columns() {
+		if col.item.function == "" {
+			inputs = append(inputs, col)
+		} else if function != col.item {
+			if function != nil || !c.present[col.item] {
+				return
+			}
+			function, reads = col.item, append(reads, col.item.args...)
+		}
+	}
+	for _, arg := range reads[1:] {
+		inputs = append(inputs, slices.DeleteFunc(arg.columns(), func(col *column) bool { return slices.Contains(inputs, col) })...)
+	}
+	lenient := slices.ContainsFunc(reads, func(e *expr) bool { return !e.strict() })
+	var given []core.Field
+	var selected []string
+	names := inputNames(inputs)
+	for _, col := range inputs {
+		// NULL is never an input, so a NULL must not be able to give a match.
+		plain, ok := c.condition(columnExpr(col))
+		if !ok || plain.Fields[0].Table == field.Table || plain.Fields[0].Column.Nullable && lenient {
+			return
+		}
+		given, selected = append(given, plain.Fields[0]), append(selected, names(col))
+	}
+	from := "input"
+	if function != nil {
+		if slices.ContainsFunc(function.args, func(arg *expr) bool { return !arg.rowwise() }) {
+			return
+		}
+		from += ", " + function.callSQL(names)
+	}
+	sql := fmt.Sprintf("SELECT %s FROM %s", strings.Join(append(selected, source.sql(names)), ", "), from)
+	c.addMadeUp(&core.Computation{SQL: sql, Text: source.text}, given, []core.Field{field})
+}
+
+// addDrivingItems handles the equalities between fields and the columns of a subquery in FROM that drives.
+func (c *context) addDrivingItems(conditions []*expr, f focus) {
+	var drivers []*item
+	targets := map[*item][]*expr{}
+	for _, e := range conditions {
+		for side := 0; e.is("=") && side < 2; side++ {
+			target, col := e.kids[side], e.kids[1-side].column
+			field, ok := fields(c.field).of(target)
+			if !ok || col == nil || !pins(field.Column, e.kids[1-side], side == 0) {
+				continue
+			}
+			if col = c.origin(col); col.item.sub == nil || f.holds(col.item.sub) || !c.present[col.item] {
+				continue
+			}
+			if targets[col.item] == nil {
+				drivers, targets[col.item] = append(drivers, col.item), make([]*expr, len(col.item.columns))
+			}
+			targets[col.item][col.index] = target
+		}
+	}
+	for _, it := range drivers {
+		c.addDriver(it.sub, targets[it])
+	}
+}
+
+// addDriver says that the targets, where not nil, equal the columns of some row of q.
+func (c *context) addDriver(q *query, targets []*expr) {
+	if !q.drives || len(targets) != len(q.blocks[0].results) {
+		return
+	}
+	var outputs []core.Field
+	var selected []string
+	for i, target := range targets {
+		if target == nil {
+			continue
+		}
+		field, ok := fields(c.field).of(target)
+		if ok && q.pins(field.Column, i) {
+			outputs, selected = append(outputs, field), append(selected, resultName(i))
+		}
+	}
+	if outputs != nil {
+		sql := fmt.Sprintf("SELECT %s FROM (%s)", strings.Join(selected, ", "), q.sql())
+		c.addMadeUp(&core.Computation{SQL: sql, Text: q.text, Cores: q.cores}, nil, outputs)
+	}
+}
+
+func (q *query) pins(target *catalog.Column, index int) bool {
+	return !slices.ContainsFunc(q.blocks, func(b *block) bool {
+		if b.values != nil {
+			return slices.ContainsFunc(b.values, func(row []*expr) bool { return index >= len(row) || !pins(target, row[index], true) })
+		}
+		return !pins(target, b.results[index].expr, true)
+	})
+}
+
+// pins reports whether "target = source" holds only where target is source's value, converted to target's type.
+// It does not where SQLite would convert the target instead (7 = '007'), or compare more loosely than the target does.
+func pins(target *catalog.Column, source *expr, targetIsLeft bool) bool {
+	if source.has(func(e *expr) bool { return e.kind == sqlparse.Collate || e.sub != nil }) {
+		return false
+	}
+	if isNumeric(target.Type) {
+		return true
+	}
+	if source.kind == sqlparse.Cast && source.op != "TEXT" {
+		return false
+	}
+	if col := source.column; col != nil && col.item.sub != nil && !col.item.sub.pins(target, col.index) {
+		return false
+	} else if col != nil && col.declared() != nil && isNumeric(col.declared().Type) {
+		return false
+	}
+	// Through a cast or a prefix operator, a column on the left still chooses the collation.
+	for !targetIsLeft && source.column == nil && source.kind != sqlparse.Call && source.kind != sqlparse.Binary && len(source.kids) == 1 {
+		source = source.kids[0]
+	}
+	if col := source.column; !targetIsLeft && col != nil && col.item.function == "" {
+		declared := col.declared()
+		if declared == nil {
+			return col.item.sub.showsNoColumn(col.index)
+		}
+		return declared.Domain == target.Domain || !declared.NoCase && declared.Type != catalog.Time && declared.Type != catalog.Date
+	}
+	return true
+}
+
+// showsNoColumn reports whether a result cannot have taken a collation from a column.
+func (q *query) showsNoColumn(index int) bool {
+	return !slices.ContainsFunc(q.blocks, func(b *block) bool {
+		e := b.results[index].expr
+		if b.values != nil {
+			return q.correlated
+		}
+		return e.kind != sqlparse.Call && e.kind != sqlparse.Binary && e.literal == nil
+	})
+}
+
+func isNumeric(t catalog.Type) bool {
+	return t == catalog.Int || t == catalog.Float || t == catalog.Bool
+}
+
+func (c *context) addMadeUp(computation *core.Computation, inputs, outputs []core.Field) {
+	relation := &catalog.Relation{Name: computation.Text}
+	table := &core.Table{Alias: computation.Text, Relation: relation, Computed: computation}
+	var atoms []core.Atom
+	for i, field := range slices.Concat(inputs, outputs) {
+		column := &catalog.Column{Domain: field.Column.Domain, Name: field.Column.Name, Index: i}
+		relation.Columns = append(relation.Columns, column)
+		atoms = append(atoms, core.Atom{Kind: core.Equal, Field: core.Field{Table: table, Column: column}, Other: field})
+	}
+	relation.Methods = []*catalog.Method{{Relation: relation, Inputs: relation.Columns[:len(inputs)], Returns: relation.Columns}}
+	c.tables, c.clauses = append(c.tables, table), append(c.clauses, clause{atoms})
+}

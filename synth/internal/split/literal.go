@@ -1,0 +1,82 @@
+package split
+
+import (
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/allrows/allrows/catalog"
+	"github.com/allrows/allrows/synth/internal/sqlparse"
+)
+
+// matching returns the values of the column that equal the literal under SQLite's rules of affinity: one or none.
+// Where that is not plain, known is false, and the comparison is left to SQLite.
+func matching(column *catalog.Column, literal catalog.Value) (values []catalog.Value, known bool) {
+	if literal.IsNull() {
+		return nil, true
+	}
+	switch column.Type {
+	case catalog.Int, catalog.Bool, catalog.Float:
+		return matchingNumber(column.Type, literal)
+	case catalog.Time, catalog.Date:
+		instant, err := catalog.Time.Parse(literal.Text())
+		if err != nil {
+			return nil, false
+		}
+		v, _ := column.Type.Parse(instant.Text())
+		if column.Compare(v, instant) != 0 {
+			return nil, true
+		}
+		return []catalog.Value{v}, true
+	}
+	return []catalog.Value{catalog.TextValue(literal.Text())}, literal.Kind() != catalog.KindFloat
+}
+
+func matchingNumber(t catalog.Type, v catalog.Value) (values []catalog.Value, known bool) {
+	if v.Kind() == catalog.KindText {
+		number := numberValue(v.Text())
+		if number == nil {
+			return nil, !strings.ContainsAny(v.Text(), "0123456789")
+		}
+		v = *number
+	}
+	const exactBelow = 1 << 53
+	isInt := v.Kind() == catalog.KindInt
+	switch {
+	case isInt == (t != catalog.Float):
+		return []catalog.Value{v}, true
+	case isInt:
+		return []catalog.Value{catalog.FloatValue(float64(v.Int()))}, -exactBelow < v.Int() && v.Int() < exactBelow
+	case v.Float() != math.Trunc(v.Float()):
+		return nil, true
+	}
+	return []catalog.Value{catalog.IntValue(int64(v.Float()))}, math.Abs(v.Float()) < exactBelow
+}
+
+var comparisons = []string{"=", "!=", "<", "<=", ">", ">=", "IS", "IS NOT", "IN", "NOT IN", "BETWEEN", "NOT BETWEEN"}
+
+// checkTimeLiterals refuses to compare a time with text that is none, which would match nothing, or all, in silence.
+func checkTimeLiterals(e *expr) {
+	if !slices.Contains(comparisons, e.op) {
+		return
+	}
+	isTime := func(kid *expr) bool {
+		if kid.column == nil || kid.column.declared() == nil {
+			return false
+		}
+		return kid.column.declared().Type == catalog.Time || kid.column.declared().Type == catalog.Date
+	}
+	index := slices.IndexFunc(e.kids, isTime)
+	if index < 0 {
+		return
+	}
+	for _, kid := range e.kids {
+		if kid.literal == nil || kid.literal.IsNull() {
+			continue
+		}
+		if _, err := catalog.Time.Parse(kid.literal.Text()); err != nil {
+			sqlparse.Fail(kid.at, "%s is compared with %.40v, which is not a time; write it as '2026-01-31' or '2026-01-31T09:30:00Z'",
+				e.kids[index].text, *kid.literal)
+		}
+	}
+}

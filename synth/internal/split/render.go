@@ -1,0 +1,201 @@
+package split
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/allrows/allrows/synth/internal/core"
+)
+
+// The SQL written here names only tables and columns of its own making, so no name of the user's can be captured.
+
+type naming func(*column) string
+
+// inputNames names the given columns f0, f1... and any other as the remainder does.
+func inputNames(columns []*column) naming {
+	return func(c *column) string {
+		if i := slices.Index(columns, c); i >= 0 {
+			return fmt.Sprintf("f%d", i)
+		}
+		return remainderName(c)
+	}
+}
+
+// remainderName also records that the remainder reads the column.
+func remainderName(c *column) string {
+	if field, ok := c.field(); ok {
+		return fmt.Sprintf("%s.%s", c.item.group.core.Name, resultName(c.item.group.read(field.Exactly())))
+	}
+	if c.item.function != "" {
+		return c.item.alias() + "." + c.name
+	}
+	return c.item.alias() + "." + resultName(c.index)
+}
+
+func resultName(index int) string { return fmt.Sprintf("c%d", index) }
+
+func (it *item) alias() string { return fmt.Sprintf("t%d", it.number) }
+
+func (e *expr) sql(name naming) string {
+	var out strings.Builder
+	e.write(&out, name)
+	return out.String()
+}
+
+func (e *expr) write(out *strings.Builder, name naming) {
+	if e.column != nil {
+		// The spaces keep it apart from a keyword that touched a quoted name, as in NOT"a".
+		out.WriteString(pad(out) + name(e.column) + " ")
+		return
+	}
+	if e.enclosed {
+		out.WriteString("(")
+		defer out.WriteString(")")
+	}
+	if e.sub != nil {
+		out.WriteString(e.sub.sql())
+		return
+	}
+	for i, part := range e.parts {
+		if strings.HasSuffix(out.String(), " ") {
+			part = strings.TrimLeft(part, " ")
+		}
+		if out.WriteString(part); i < len(e.kids) {
+			e.kids[i].write(out, name)
+		}
+	}
+}
+
+func pad(out *strings.Builder) string {
+	if text := out.String(); text == "" || strings.ContainsAny(text[len(text)-1:], " (") {
+		return ""
+	}
+	return " "
+}
+
+func listSQL(exprs []*expr, name naming) string {
+	texts := make([]string, len(exprs))
+	for i, e := range exprs {
+		texts[i] = strings.TrimSpace(e.sql(name))
+	}
+	return strings.Join(texts, ", ")
+}
+
+func conjunctionSQL(conjuncts []*expr) string {
+	if len(conjuncts) == 0 {
+		return "1"
+	}
+	texts := make([]string, len(conjuncts))
+	for i, e := range conjuncts {
+		texts[i] = enclose(e).sql(remainderName)
+	}
+	return strings.Join(texts, " AND ")
+}
+
+func (q *query) sql() string {
+	var out strings.Builder
+	for i, b := range q.blocks {
+		if i > 0 {
+			out.WriteString(" " + q.operators[i-1] + " ")
+		}
+		out.WriteString(b.sql())
+	}
+	return out.String() + q.tailSQL()
+}
+
+func (q *query) tailSQL() string {
+	var out strings.Builder
+	separator := " ORDER BY "
+	for _, o := range q.order {
+		out.WriteString(separator + listSQL([]*expr{o.expr}, remainderName) + o.direction)
+		separator = ", "
+	}
+	if q.limit != nil {
+		out.WriteString(" LIMIT " + q.limit.sql(remainderName))
+	}
+	if q.offset != nil {
+		out.WriteString(" OFFSET " + q.offset.sql(remainderName))
+	}
+	return out.String()
+}
+
+func (b *block) sql() string {
+	results := make([]string, len(b.results))
+	for i, r := range b.results {
+		results[i] = listSQL([]*expr{r.expr}, remainderName) + " AS " + resultName(i)
+	}
+	text := "SELECT "
+	if b.distinct {
+		text += "DISTINCT "
+	}
+	text += strings.Join(results, ", ") + b.fromSQL()
+	if rest := b.residue(); len(rest) > 0 {
+		text += " WHERE " + conjunctionSQL(rest)
+	}
+	if len(b.groupBy) > 0 {
+		text += " GROUP BY " + listSQL(b.groupBy, remainderName)
+	}
+	if b.having != nil {
+		text += " HAVING " + b.having.sql(remainderName)
+	}
+	if b.windows != nil {
+		text += " WINDOW " + b.windows.sql(remainderName)
+	}
+	return text
+}
+
+// residue returns the conditions that are left to SQLite.
+func (b *block) residue() []*expr {
+	return slices.DeleteFunc(slices.Clone(b.where), func(e *expr) bool { return b.consumed[e] })
+}
+
+// fromSQL puts the inner-joined cores first, which is sound since their ON conditions have moved to WHERE.
+func (b *block) fromSQL() string {
+	var sources []string
+	if b.values != nil {
+		for _, row := range b.values {
+			sources = append(sources, "("+listSQL(row, remainderName)+")")
+		}
+		return " FROM (VALUES " + strings.Join(sources, ", ") + ")"
+	}
+	for _, g := range b.groups {
+		if !g.items[0].left {
+			sources = append(sources, " JOIN "+g.core.Name)
+		}
+	}
+	for _, it := range b.joinOrder() {
+		if it.left {
+			sources = append(sources, " LEFT JOIN "+it.sourceSQL()+" ON "+conjunctionSQL(it.on))
+		} else if it.table == nil {
+			sources = append(sources, " JOIN "+it.sourceSQL())
+		}
+	}
+	if sources == nil {
+		return ""
+	}
+	return " FROM" + strings.TrimPrefix(strings.Join(sources, ""), " JOIN")
+}
+
+func (it *item) sourceSQL() string {
+	switch {
+	case it.table != nil:
+		return it.group.core.Name
+	case it.sub != nil:
+		return "(" + it.sub.sql() + ") AS " + it.alias()
+	}
+	return it.callSQL(remainderName)
+}
+
+func (it *item) callSQL(name naming) string {
+	return it.function + "(" + listSQL(it.args, name) + ") AS " + it.alias()
+}
+
+// read returns the column of the group's core that holds the field.
+func (g *group) read(field core.Field) int {
+	if i := slices.Index(g.head, field); i >= 0 {
+		return i
+	}
+	g.head = append(g.head, field)
+	return len(g.head) - 1
+}

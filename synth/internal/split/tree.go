@@ -1,0 +1,215 @@
+package split
+
+import (
+	"cmp"
+	"iter"
+	"slices"
+
+	"github.com/allrows/allrows/catalog"
+	"github.com/allrows/allrows/synth/internal/core"
+	"github.com/allrows/allrows/synth/internal/sqlparse"
+)
+
+// query is a SELECT with its names resolved. Each use of a WITH entry is a query of its own.
+type query struct {
+	blocks        []*block
+	operators     []string
+	order         []ordering
+	limit, offset *expr
+
+	text               string
+	firstItem          int  // items are numbered as they are met, so a lower number lies outside the query
+	correlated         bool // it reads a column from outside
+	volatile           bool // two evaluations may differ
+	grouped, described bool // an alias puts one subquery in two places
+	cores              []*core.Core
+	drives             bool // others may use its rows as inputs, so its cores may not depend on theirs
+}
+
+type ordering struct {
+	expr      *expr
+	direction string
+}
+
+type block struct {
+	query    *query
+	distinct bool
+	results  []result
+	items    []*item
+	where    []*expr // conjuncts, with the ON conditions of inner joins
+	groupBy  []*expr
+	having   *expr
+	windows  *expr
+	values   [][]*expr
+
+	aggregates bool
+	windowed   bool
+	counts     bool // some function can tell a repeated row from a single one
+	groups     []*group
+	consumed   map[*expr]bool // conjuncts that the cores answer for
+}
+
+type result struct {
+	name    string
+	aliased bool
+	expr    *expr
+}
+
+// item is an entry of FROM: a table, a subquery or a table-valued function.
+type item struct {
+	number  int
+	block   *block
+	name    string
+	left    bool
+	on      []*expr // conjuncts, for a left join
+	columns []*column
+
+	table    *core.Table
+	group    *group
+	sub      *query
+	function string
+	args     []*expr
+}
+
+type column struct {
+	item   *item
+	name   string
+	index  int
+	merged bool // USING joined it to a column that stands for both
+	hidden bool // * leaves it out
+	// standIn is what the bare name means after RIGHT JOIN ... USING: the column of the side that is kept.
+	standIn *column
+}
+
+func (c *column) unqualified() *column { return cmp.Or(c.standIn, c) }
+
+// field returns the column as a field of a core, if it belongs to a table.
+func (c *column) field() (core.Field, bool) {
+	if c.item.table == nil {
+		return core.Field{}, false
+	}
+	return core.Field{Table: c.item.table, Column: c.item.table.Relation.Columns[c.index]}, true
+}
+
+// declared returns the column of a catalog whose affinity and collation this one has, if there is just one such domain.
+func (c *column) declared() *catalog.Column {
+	if f, ok := c.field(); ok {
+		return f.Column
+	}
+	if c.item.sub == nil {
+		return nil
+	}
+	return c.item.sub.declared(c.index)
+}
+
+func (q *query) declared(index int) *catalog.Column {
+	var first *catalog.Column
+	for _, b := range q.blocks {
+		inner := b.results[index].expr.column
+		if inner == nil {
+			return nil
+		}
+		declared := inner.declared()
+		if declared == nil || first != nil && first.Domain != declared.Domain {
+			return nil
+		}
+		first = declared
+	}
+	return first
+}
+
+// expr is an expression with its names resolved and its plain parentheses dropped.
+// Its SQL is parts[0], kids[0], parts[1]...
+type expr struct {
+	kind     sqlparse.Kind
+	op       string
+	at       int
+	text     string
+	parts    []string
+	kids     []*expr
+	column   *column
+	sub      *query
+	literal  *catalog.Value
+	enclosed bool // it needs parentheses
+	impure   bool // it is a call whose value is not a function of one row
+	size     int
+}
+
+// all yields e and all that is below it, short of the insides of subqueries.
+func (e *expr) all() iter.Seq[*expr] {
+	return func(yield func(*expr) bool) { e.walk(yield) }
+}
+
+func (e *expr) walk(yield func(*expr) bool) bool {
+	return e == nil || yield(e) && !slices.ContainsFunc(e.kids, func(kid *expr) bool { return !kid.walk(yield) })
+}
+
+func (e *expr) has(test func(*expr) bool) bool {
+	return !e.walk(func(below *expr) bool { return !test(below) })
+}
+
+// rowwise reports whether e is a function of its columns alone.
+func (e *expr) rowwise() bool {
+	return !e.has(func(below *expr) bool { return below.impure || below.sub != nil })
+}
+
+func (e *expr) columns() []*column {
+	var columns []*column
+	for below := range e.all() {
+		if below.column != nil && !slices.Contains(columns, below.column) {
+			columns = append(columns, below.column)
+		}
+	}
+	return columns
+}
+
+func (e *expr) is(op string) bool { return e.kind == sqlparse.Binary && e.op == op }
+
+// operands flattens a chain of one operator.
+func (e *expr) operands(op string) []*expr {
+	switch {
+	case e == nil:
+		return nil
+	case e.is(op):
+		return append(e.kids[0].operands(op), e.kids[1].operands(op)...)
+	}
+	return []*expr{e}
+}
+
+// subquery returns the query of a conjunct "x IN (query)" or "EXISTS (query)", which holds only if it has a row.
+func (e *expr) subquery() *query {
+	if e.kind == sqlparse.Exists || e.kind == sqlparse.In && len(e.kids) == 2 {
+		return e.kids[len(e.kids)-1].sub
+	}
+	return nil
+}
+
+func columnExpr(c *column) *expr {
+	return &expr{kind: sqlparse.Column, column: c, text: c.item.name + "." + c.name, size: 1}
+}
+
+func equality(a, b *expr) *expr {
+	return &expr{kind: sqlparse.Binary, op: "=", parts: []string{"", " = ", ""}, kids: []*expr{a, b}, text: a.text + " = " + b.text}
+}
+
+// otherExprs returns the block's expressions outside WHERE, ON and FROM.
+func (b *block) otherExprs() []*expr {
+	exprs := slices.Concat(b.groupBy, slices.Concat(b.values...), []*expr{b.having, b.windows})
+	for _, r := range b.results {
+		exprs = append(exprs, r.expr)
+	}
+	if len(b.query.blocks) == 1 {
+		for _, o := range b.query.order {
+			exprs = append(exprs, o.expr)
+		}
+	}
+	return exprs
+}
+
+// rowBacked reports whether each row of the result is made from a row that passed WHERE.
+func (b *block) rowBacked() bool {
+	return b.values == nil && (len(b.groupBy) > 0 || !b.aggregates && b.having == nil)
+}
+
+// plain reports whether the result is just the select list of each row that passed WHERE.
+func (b *block) plain() bool { return b.rowBacked() && len(b.groupBy) == 0 && !b.windowed }

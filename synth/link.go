@@ -1,0 +1,105 @@
+package synth
+
+import (
+	"reflect"
+	"slices"
+
+	"github.com/allrows/allrows/synth/internal/assemble"
+	"github.com/allrows/allrows/synth/internal/decide"
+	"github.com/allrows/allrows/synth/internal/logic"
+	"github.com/allrows/allrows/synth/internal/split"
+	"github.com/allrows/allrows/synth/plan"
+)
+
+// link puts the branches of all the cores into one list of steps.
+func link(query *split.Query, cores []*decide.Core) *plan.Plan {
+	p := &plan.Plan{
+		Guarantee: guarantee(cores), SQL: query.SQL, Columns: query.Columns, Direct: query.Direct,
+		Monotone: query.Monotone, Limit: query.Limit, Skipped: query.Skipped,
+	}
+	for _, c := range cores {
+		wanted := c.Theory.Core
+		linked := plan.Core{Name: wanted.Name, Step: -1}
+		for _, column := range wanted.Columns {
+			linked.Columns = append(linked.Columns, plan.Var(len(p.Variables)))
+			p.Variables = append(p.Variables, plan.Variable{Domain: column.Domain, Name: column.Name, Exact: column.Exact})
+		}
+		for _, repeat := range wanted.Repeats {
+			linked.Repeats = append(linked.Repeats, plan.Repeat(repeat))
+		}
+		if p.Ordered = wanted.Order != nil; p.Guarantee != plan.None {
+			linked.Step = linkCore(p, branches(c), linked.Columns)
+		}
+		p.Cores = append(p.Cores, linked)
+	}
+	return p
+}
+
+// branches returns a core's distinct plans.
+func branches(c *decide.Core) []*assemble.Branch {
+	var distinct []*assemble.Branch
+	alike := map[string][]*assemble.Branch{}
+	for _, proved := range c.Plans {
+		proved.Each(func(p *logic.Plan, branch *assemble.Branch) {
+			key := ""
+			for _, atom := range p.Atoms {
+				key += atom.Key()
+			}
+			if !slices.ContainsFunc(alike[key], func(other *assemble.Branch) bool { return reflect.DeepEqual(other.Steps, branch.Steps) }) {
+				distinct, alike[key] = append(distinct, branch), append(alike[key], branch)
+			}
+		})
+	}
+	return distinct
+}
+
+func linkCore(p *plan.Plan, branches []*assemble.Branch, columns []plan.Var) int {
+	union := plan.Step{Op: plan.OpUnion, Output: columns}
+	for _, branch := range branches {
+		firstStep, firstVar := len(p.Steps), plan.Var(len(p.Variables))
+		p.Variables = append(p.Variables, branch.Variables...)
+		for _, step := range branch.Steps {
+			// The first rows of each branch are not the first rows of their union.
+			if len(branches) > 1 && step.Early != plan.Anywhere {
+				step.Early = plan.Never
+			}
+			p.Steps = append(p.Steps, renumber(step, firstStep, firstVar))
+		}
+		last := len(p.Steps) - 1
+		p.Steps[last].Output = columns
+		union.Inputs, union.Rows = append(union.Inputs, last), union.Rows+p.Steps[last].Rows
+	}
+	if len(branches) != 1 {
+		p.Steps = append(p.Steps, union)
+	}
+	return len(p.Steps) - 1
+}
+
+func renumber(step plan.Step, firstStep int, firstVar plan.Var) plan.Step {
+	variable := func(v plan.Var) plan.Var { return v + firstVar }
+	term := func(t plan.Term) plan.Term {
+		if t.IsVar {
+			t.Var += firstVar
+		}
+		return t
+	}
+	step.Inputs = mapped(step.Inputs, func(input int) int { return input + firstStep })
+	step.Output, step.Terms = mapped(step.Output, variable), mapped(step.Terms, term)
+	step.Bindings = mapped(step.Bindings, func(b plan.Binding) plan.Binding {
+		b.Term = term(b.Term)
+		return b
+	})
+	step.Expressions = mapped(step.Expressions, func(e plan.Expression) plan.Expression {
+		e.Vars = mapped(e.Vars, variable)
+		return e
+	})
+	return step
+}
+
+func mapped[T any](list []T, change func(T) T) []T {
+	changed := slices.Clone(list)
+	for i, item := range changed {
+		changed[i] = change(item)
+	}
+	return changed
+}

@@ -1,0 +1,226 @@
+// Package plan holds what the synthesizer hands to the executor: a verdict, its evidence, and the steps.
+// It is data only. Later releases may add fields and kinds of step.
+package plan
+
+import (
+	"github.com/allrows/allrows/catalog"
+	"github.com/allrows/allrows/catalog/diag"
+)
+
+// Verdict says whether a monotone plan answers the query on all data that fits the catalog, whichever rows the
+// bounded methods pick.
+type Verdict string
+
+// The verdicts.
+const (
+	Yes     Verdict = "yes"
+	No      Verdict = "no"
+	Unknown Verdict = "unknown"
+)
+
+// Guarantee says why a run that succeeds is complete.
+type Guarantee string
+
+// The guarantees.
+const (
+	Proved  Guarantee = "proved"  // by the proof alone
+	Checked Guarantee = "checked" // because certain accesses came back under their bounds
+	None    Guarantee = "none"    // there is no plan
+)
+
+// Plan is the outcome of planning one query. Where Guarantee is None it has no steps.
+type Plan struct {
+	Answerable Verdict
+	Guarantee  Guarantee
+	Evidence
+
+	Variables []Variable
+	Steps     []Step // each reads only earlier ones
+	Cores     []Core
+	// SQL makes the answer from the cores' tables, whose columns are named c0, c1...
+	SQL     string
+	Columns []string
+	// Direct is set where SQL would only pick these columns of the one core.
+	Direct []int
+	// Monotone says that SQL gives only true rows even on part of the data.
+	Monotone bool
+	// Limit is the number of rows that complete the answer, or -1. Skipped counts those that OFFSET passes over.
+	Limit, Skipped int
+	// Ordered says that those must be the first rows in an order, so none may be missing before them.
+	Ordered bool
+}
+
+// Core is a table that the SQL reads.
+type Core struct {
+	Name    string
+	Step    int // that gives its rows; -1 in a plan without steps
+	Columns []Var
+	Repeats []Repeat
+}
+
+// Repeat marks the columns of a core that hold a whole row of a relation without a key.
+// The core's row counts as often as the service listed that row.
+type Repeat struct {
+	Relation *catalog.Relation
+	Columns  []int
+}
+
+// Var is an index into a plan's Variables.
+type Var int
+
+// Variable is a column of the steps' tables.
+type Variable struct {
+	catalog.Domain
+	Name string
+	// Exact is set where two spellings of a nocase value are two values.
+	Exact bool
+}
+
+// Term is a variable or a constant.
+type Term struct {
+	IsVar    bool
+	Var      Var
+	Constant catalog.Value
+}
+
+// Op is a kind of step.
+type Op string
+
+// The kinds of step. In all of them NULL matches NULL: the user's joins exclude it by Binding.NotNull.
+const (
+	OpAccess  Op = "access"  // joins each row of its input, if it has one, with the rows of a relation that match
+	OpValues  Op = "values"  // lists constants
+	OpCompute Op = "compute" // joins each row of its input, if it has one, with the rows that SQLite makes from it
+	OpSelect  Op = "select"  // keeps the rows that meet a condition
+	OpJoin    Op = "join"    // joins two tables on their shared variables, in the order of the first
+	OpSort    Op = "sort"    // orders the rows, so that later steps can stop after the first
+	OpProject Op = "project" // makes a row of Terms from each row, and drops duplicates
+	OpUnion   Op = "union"   // puts tables together by position, and drops duplicates
+)
+
+// Step makes one table. It keeps only the variables in Output.
+type Step struct {
+	Op     Op
+	Inputs []int
+	Output []Var
+
+	Bindings    []Binding         // access and compute
+	Relation    *catalog.Relation // access
+	Routes      []Route           // access; any one of them will do, and the run chooses
+	SomeRow     bool              // access; one row of each access is enough, whichever it is
+	Bounds      []Bound           // access
+	Early       Early             // access
+	Values      []catalog.Value   // values
+	Expressions []Expression      // one for compute and select; the terms of a sort
+	Given       int               // compute; how many of its bindings are inputs
+	Cores       []int             // compute; those that its SQL reads
+	Terms       []Term            // project
+
+	// Rows and Requests are estimates.
+	Rows, Requests float64
+}
+
+// Binding matches a column with a term. A variable that the step's input lacks takes the column's value.
+type Binding struct {
+	Column  *catalog.Column
+	Term    Term
+	NotNull bool
+}
+
+// Route is one way to make an access step's accesses.
+type Route struct {
+	Method  *catalog.Method
+	Filters []*catalog.Column
+	// MostRows is all that the constraints allow one access, or 0 if they set no limit.
+	MostRows int
+	// Checked says that each access must come back under the method's bound.
+	Checked bool
+	// Cost is for one access, in requests weighted by rate limit and risk.
+	Cost float64
+}
+
+// Bound limits a column by a constant SQL expression. Rows outside it need not be fetched.
+type Bound struct {
+	Column        *catalog.Column
+	SQL           string
+	Upper, Strict bool
+}
+
+// Early says how an access step may stop once the query's LIMIT is met.
+type Early int
+
+// The ways to stop early.
+const (
+	Never       Early = iota
+	Anywhere          // any part of its rows is of use
+	InputPrefix       // its input is sorted, and it may leave out the end of that
+	RowPrefix         // its method gives the rows in the order of the sort that follows
+	TiePrefix         // the same, but only for the first term of the sort, so rows that tie go together
+)
+
+// Expression is SQL that reads Vars as f0, f1...
+type Expression struct {
+	SQL       string
+	Text      string // as the user wrote it
+	Vars      []Var
+	Direction string // in a sort
+}
+
+// Evidence explains a verdict.
+type Evidence struct {
+	// Class names the constraints that the query can reach, and Simplification how bounds are read under them.
+	Class, Simplification string
+	// Constraints are those on which the plan rests.
+	Constraints []Constraint
+	// Obstacles say what is in the way of a plan, or of a proof.
+	Obstacles []string
+	Proof     []ProofLine
+	// A verdict of no has a Counterexample, or else names the Theorem that decided it.
+	Counterexample *Counterexample
+	Theorem        string
+	// Undecided says which limit ended the search, for a verdict of unknown.
+	Undecided string
+	Advice    []Advice
+}
+
+// Constraint is a statement of the catalog.
+type Constraint struct {
+	Text string
+	At   diag.Position
+}
+
+// ProofLine is one step of a derivation.
+type ProofLine struct {
+	Depth int
+	Text  string
+}
+
+// Counterexample is two databases that fit the catalog. The second shows all that the first shows through the
+// methods, yet lacks its row Answer.
+type Counterexample struct {
+	First, Second []Table
+	Columns       []string
+	Answer        []string
+	// Many holds the values that each stand for many, so that a bound is reached.
+	Many []Many
+}
+
+// Table is one relation of a counterexample. It leaves out the columns that play no part.
+type Table struct {
+	Relation string
+	Columns  []string
+	Rows     [][]string
+	Seen     []bool // whether a method gives out each row, or part of it
+}
+
+// Many says that Values stand for Count values each, and that the rows that hold them repeat with them.
+type Many struct {
+	Values []string
+	Count  int
+}
+
+// Advice is a set of changes that planning has shown to improve the guarantee.
+type Advice struct {
+	Changes   []string
+	Guarantee Guarantee
+}
