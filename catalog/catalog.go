@@ -5,6 +5,7 @@
 package catalog
 
 import (
+	"regexp"
 	"slices"
 	"strings"
 	"time"
@@ -29,15 +30,18 @@ type Service struct {
 	Auth        *Auth
 	Headers     []Param
 	RateLimit   *RateLimit
+	Buckets     map[string]*RateLimit // the limits of methods that the service counts apart
 	Concurrency int
 	Timeout     time.Duration // for one request, with its body
 }
 
 // Auth is how a request proves who sends it.
 type Auth struct {
-	Type     string   // bearer, basic, header or query
+	Type     string   // bearer, basic, header, query or oauth2
 	Name     string   // of the header or the parameter
-	Username Template // for basic
+	Username Template // for basic; the client id for oauth2
+	TokenURL Template
+	Scopes   []string
 	Secret   Template
 	Optional bool // without a secret, requests go unsigned
 }
@@ -58,6 +62,7 @@ type Relation struct {
 	Dependencies []*Dependency // the keys, and the entries of `determines`
 	References   []*Reference
 	Limits       []*Limit
+	Examples     []string // queries
 	Methods      []*Method
 }
 
@@ -88,8 +93,9 @@ type Column struct {
 	Domain
 	Name        string
 	Description string
-	Index       int    // in the relation's Columns
-	Path        string // a gjson path in the row
+	Index       int            // in the relation's Columns
+	Path        string         // a gjson path in the row, or one after "parent:" or "header:"
+	Pattern     *regexp.Regexp // if not nil, the value is what its one group matches
 	Nullable    bool
 	Echo        bool    // as an input, it always takes the request's value
 	Values      []Value // if not empty, all that it can hold besides NULL
@@ -147,24 +153,32 @@ type Method struct {
 	Description string
 	At          diag.Position
 	Inputs      []*Column
-	Returns     []*Column // includes the inputs
-	Bound       int       // 0: paged to its end
-	Estimate    int       // rows an access; 0: not given
-	Filters     []Filter
-	Range       *Range
-	Order       *Order
-	Batch       *Batch
-	Paging      *Paging
-	Endpoint    *Endpoint // nil in a method that can only be planned
+	// Only holds the inputs that can have just one value, as the method lists no other rows.
+	Only     map[*Column]Value
+	Returns  []*Column // includes the inputs
+	Bound    int       // 0: paged to its end
+	Estimate int       // rows an access; 0: not given
+	Filters  []Filter
+	Range    *Range
+	Order    *Order
+	Batch    *Batch
+	Paging   *Paging
+	Endpoint *Endpoint // nil in a method that can only be planned
 }
 
 func (m *Method) String() string { return m.Relation.Name + "." + m.Name }
 
 // Endpoint is a method's HTTP request, and where its reply holds what.
 type Endpoint struct {
+	Post        bool
 	Path        Template
-	Query       []Param
+	Query       []Param           // with the fields of a POST's body, whose names start with "body:"
+	Join        map[string]string // parameters whose values are joined by a separator, and not replaced
 	Headers     []Param
+	Bucket      string
+	Paths       map[*Column]string // where they differ from the columns' own
+	Nested      string
+	Skip        []string
 	EmptyOn     []int
 	Rows        string
 	NullIsEmpty bool
@@ -177,12 +191,13 @@ type Endpoint struct {
 type Param struct {
 	Name  string
 	Value Template
+	JSON  bool // of a body's field: Value is a JSON literal, and not a string
 }
 
 // Filter is an optional equality filter.
 type Filter struct {
 	Column *Column
-	Param  string
+	Param  // with the column's name as its placeholder
 }
 
 // Range says that a method can be narrowed to low <= Column <= high, and that every row lies in Min..Max.
@@ -204,6 +219,7 @@ type Batch struct {
 	Input     *Column
 	Size      int
 	Separator string
+	Repeat    bool // the parameter is given once for each value
 }
 
 // Paging says how a method's rows are spread over replies.

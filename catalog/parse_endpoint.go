@@ -1,6 +1,8 @@
 package catalog
 
 import (
+	"cmp"
+	"maps"
 	"net/url"
 	"slices"
 	"strings"
@@ -8,14 +10,61 @@ import (
 	"github.com/allrows/allrows/catalog/internal/yamltree"
 )
 
-var endpointKeys = []string{"query", "headers", "rows", "null_is_empty", "empty_on", "total", "truncated", "error"}
+var endpointKeys = []string{
+	"query", "body", "join", "headers", "bucket", "rows", "nested", "paths", "skip", "null_is_empty", "empty_on", "total", "truncated", "error",
+}
+
+const bodyPrefix = "body:"
 
 func (r *reader) endpoint(o object, m *Method) *Endpoint {
-	slots := r.slots(columnNames(m.Inputs)...)
-	e := &Endpoint{
-		Query: slots.params(o.get("query")), Headers: r.headers(o.get("headers"), false),
-		Rows: r.text(o.get("rows")), NullIsEmpty: r.flag(o.get("null_is_empty")),
-		Total: r.text(o.get("total")), Truncated: r.text(o.get("truncated")), Error: r.text(o.get("error")),
+	slots := r.slots()
+	for _, input := range m.Inputs {
+		if _, fixed := m.Only[input]; fixed {
+			slots.optional = append(slots.optional, input.Name)
+		} else {
+			slots.required = append(slots.required, input.Name)
+		}
+	}
+	e := &Endpoint{Post: o.get("post") != nil, Query: slots.params(o.get("query")), Headers: r.headers(o.get("headers")), Join: map[string]string{}}
+	e.Query = append(e.Query, slots.fields(o.get("body"), bodyPrefix)...)
+	for _, pair := range r.pairs(o.get("join")) {
+		e.Join[pair.Key.Text] = r.text(pair.Value)
+	}
+	if bucket := o.get("bucket"); bucket != nil {
+		e.Bucket = r.bucket(bucket, m.Relation.Catalog.Service)
+	}
+	r.reply(o, m, e)
+	target := cmp.Or(o.get("post"), o.get("get"))
+	if e.Post {
+		o.forbid(`does not go with "post"`, "get")
+	}
+	if !r.is(target, yamltree.Scalar) {
+		return nil
+	}
+	r.target(target, slots, e)
+	// A service cannot filter on an input that it is never sent, and rows may take their value from the request.
+	slots.checkUsed(target, `the input %q is never sent; put {%[1]s} in the path, "query" or "body"`)
+	r.checkParams(o, m, e)
+	return e
+}
+
+func (r *reader) bucket(n *node, service *Service) string {
+	name := r.text(n)
+	if service == nil || len(service.Buckets) == 0 {
+		r.fail(n, `the service has no "buckets"`)
+	} else if service.Buckets[name] == nil {
+		r.unknown(n, "bucket", name, slices.Sorted(maps.Keys(service.Buckets)))
+	}
+	return name
+}
+
+// reply reads the keys that say where a reply holds what.
+func (r *reader) reply(o object, m *Method, e *Endpoint) {
+	e.Rows, e.Nested, e.Skip, e.NullIsEmpty = r.text(o.get("rows")), r.text(o.get("nested")), r.texts(o.get("skip")), r.flag(o.get("null_is_empty"))
+	e.Total, e.Truncated, e.Error = r.place(o.get("total")), r.place(o.get("truncated")), r.place(o.get("error"))
+	e.Paths = map[*Column]string{}
+	for _, pair := range r.pairs(o.get("paths")) {
+		e.Paths[r.column(pair.Key, m.Relation)] = r.place(pair.Value)
 	}
 	for _, item := range r.list(o.get("empty_on")) {
 		status := r.number(item, 201, 499)
@@ -24,19 +73,6 @@ func (r *reader) endpoint(o object, m *Method) *Endpoint {
 		}
 		e.EmptyOn = append(e.EmptyOn, status)
 	}
-	if name, inHeader := strings.CutPrefix(e.Total, "header:"); inHeader {
-		r.checkHeaderName(o.get("total"), strings.TrimSpace(name))
-		e.Total = "header:" + strings.TrimSpace(name)
-	}
-	get := o.get("get")
-	if !r.is(get, yamltree.Scalar) {
-		return nil
-	}
-	r.target(get, slots, e)
-	// A service cannot filter on an input that it is never sent, and rows may take their value from the request.
-	slots.checkUsed(get, `the input %q is never sent; put {%[1]s} in "get" or "query"`)
-	r.checkParams(o, m, e)
-	return e
 }
 
 // target reads the path, and any query string written after it.
@@ -45,7 +81,7 @@ func (r *reader) target(get *node, slots *slots, e *Endpoint) {
 	path, query, _ := strings.Cut(get.Text, "?")
 	e.Path = slots.template(piece(path))
 	if strings.Contains(get.Text, "#") || path != "" && path[0] != '/' && path[0] != '$' {
-		r.fail(get, `"get" is a path below the service's base_url: it starts with "/" and has no "#"`)
+		r.fail(get, `expected a path below the service's base_url, which starts with "/" and has no "#"`)
 	}
 	for entry := range strings.FieldsFuncSeq(query, func(c rune) bool { return c == '&' }) {
 		name, value, _ := strings.Cut(entry, "=")
@@ -66,10 +102,16 @@ func (r *reader) target(get *node, slots *slots, e *Endpoint) {
 func (r *reader) checkParams(o object, m *Method, e *Endpoint) {
 	owners := map[string]string{}
 	claim := func(name, owner string, n *node) {
-		if other, taken := owners[name]; taken && name != "" {
-			r.fail(n, "the parameter %q is set by both %s and %s", name, other, owner)
+		if other, taken := owners[name]; taken && name != "" && e.Join[name] == "" {
+			r.fail(n, `the parameter %q is set by both %s and %s; to send both, name it in "join"`, name, other, owner)
+		}
+		if strings.HasPrefix(name, bodyPrefix) && !e.Post {
+			r.fail(n, `%q is in the body, which needs "post"`, name)
 		}
 		owners[name] = owner
+	}
+	if !e.Post {
+		o.forbid(`needs "post"`, "body")
 	}
 	var ranged []Param
 	if m.Range != nil {
@@ -85,61 +127,17 @@ func (r *reader) checkParams(o object, m *Method, e *Endpoint) {
 		claim(param.Name, "the range", o.get("range"))
 		for _, replaced := range e.Query {
 			for _, part := range replaced.Value {
-				if replaced.Name == param.Name && part.Placeholder != "" && !slices.Contains(param.Value, part) {
+				if replaced.Name == param.Name && e.Join[param.Name] == "" && part.Placeholder != "" && !slices.Contains(param.Value, part) {
 					r.fail(o.get("range"), "the range replaces the parameter %q and would drop {%s} from it", param.Name, part.Placeholder)
 				}
 			}
 		}
 	}
 	for _, filter := range m.Filters {
-		claim(filter.Param, "a filter", o.get("filters"))
+		claim(filter.Name, "a filter", o.get("filters"))
 	}
 	if m.Paging != nil {
 		claim(m.Paging.Param, "paging", o.get("paging"))
 		claim(m.Paging.SizeParam, "the page size", o.get("paging"))
-	}
-}
-
-// slots checks the placeholders of some templates against the names that they may and must use.
-type slots struct {
-	r        *reader
-	required []string
-	optional []string
-	used     map[string]bool
-}
-
-func (r *reader) slots(required ...string) *slots {
-	return &slots{r: r, required: required, used: map[string]bool{}}
-}
-
-func (s *slots) template(n *node) Template {
-	t := s.r.template(n, true)
-	valid := slices.Concat(s.required, s.optional)
-	for _, part := range t {
-		switch name := part.Placeholder; {
-		case name == "" || slices.Contains(valid, name):
-			s.used[name] = true
-		case len(valid) == 0:
-			s.r.fail(n, `{%s} needs the column %[1]q in the method's "inputs"`, name)
-		default:
-			s.r.unknown(n, "placeholder", name, valid)
-		}
-	}
-	return t
-}
-
-func (s *slots) params(n *node) []Param {
-	var params []Param
-	for _, pair := range s.r.pairs(n) {
-		params = append(params, Param{Name: pair.Key.Text, Value: s.template(pair.Value)})
-	}
-	return params
-}
-
-func (s *slots) checkUsed(n *node, format string) {
-	for _, name := range s.required {
-		if !s.used[name] {
-			s.r.fail(n, format, name)
-		}
 	}
 }

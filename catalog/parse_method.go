@@ -8,16 +8,23 @@ import (
 )
 
 var methodKeys = append([]string{
-	"description", "inputs", "returns", "bound", "estimate", "filters", "range", "order", "batch", "paging", "short_page_is_last", "get",
+	"description", "inputs", "where", "returns", "bound", "estimate", "filters", "range", "order", "batch", "paging", "short_page_is_last", "get", "post",
 }, endpointKeys...)
 
 func (r *reader) method(pair yamltree.Pair, relation *Relation) *Method {
 	o := r.object(pair.Value, methodKeys...)
 	m := &Method{
 		Relation: relation, Name: pair.Key.Text, Description: r.prose(o.get("description")), At: pair.Key.At,
-		Returns: relation.Columns, Bound: r.count(o.get("bound")), Estimate: r.count(o.get("estimate")),
+		Returns: relation.Columns, Bound: r.count(o.get("bound")), Estimate: r.count(o.get("estimate")), Only: map[*Column]Value{},
 	}
 	m.Inputs, _ = r.columns(o.get("inputs"), relation)
+	for _, fixed := range r.pairs(o.get("where")) {
+		if column := r.column(fixed.Key, relation); slices.Contains(m.Inputs, column) {
+			r.fail(fixed.Key, "%q is an input, so it cannot have a fixed value too", column.Name)
+		} else if column != nil {
+			m.Inputs, m.Only[column] = append(m.Inputs, column), r.value(fixed.Value, column.Type)
+		}
+	}
 	if o.get("returns") != nil {
 		listed, _ := r.columns(o.get("returns"), relation)
 		m.Returns = slices.DeleteFunc(slices.Clone(relation.Columns), func(c *Column) bool {
@@ -29,7 +36,9 @@ func (r *reader) method(pair yamltree.Pair, relation *Relation) *Method {
 		if slices.Contains(m.Inputs, column) {
 			r.fail(filter.Key, "%q is an input, so it cannot be an optional filter too", column.Name)
 		}
-		m.Filters = append(m.Filters, Filter{Column: column, Param: r.text(filter.Value)})
+		if column != nil {
+			m.Filters = append(m.Filters, r.filter(filter.Value, column))
+		}
 	}
 	m.Range = r.valueRange(o.get("range"), m)
 	m.Order = r.order(o.get("order"), m)
@@ -37,6 +46,16 @@ func (r *reader) method(pair yamltree.Pair, relation *Relation) *Method {
 	m.Paging = r.paging(o.get("paging"), o.get("short_page_is_last"))
 	m.Endpoint = r.endpoint(o, m)
 	return m
+}
+
+func (r *reader) filter(n *node, column *Column) Filter {
+	if n.Kind != yamltree.Map {
+		return Filter{column, Param{Name: r.text(n), Value: Template{{Placeholder: column.Name}}}}
+	}
+	o, slots := r.object(n, "param", "value"), r.slots(column.Name)
+	f := Filter{column, Param{Name: r.text(o.need("param")), Value: slots.template(o.need("value"))}}
+	slots.checkUsed(n, "the filter's value must hold {%s}")
+	return f
 }
 
 func (r *reader) valueRange(n *node, m *Method) *Range {
@@ -89,8 +108,11 @@ func (r *reader) batch(n *node, m *Method) *Batch {
 	if n == nil {
 		return nil
 	}
-	o := r.object(n, "input", "size", "separator")
+	o := r.object(n, "input", "size", "separator", "repeat")
 	b := &Batch{Input: r.column(o.need("input"), m.Relation), Size: r.count(o.need("size")), Separator: cmp.Or(r.text(o.get("separator")), ",")}
+	if b.Repeat = r.flag(o.get("repeat")); b.Repeat {
+		o.forbid("does not go with a repeated parameter", "separator")
+	}
 	switch {
 	case b.Input == nil:
 	case !slices.Contains(m.Inputs, b.Input):
@@ -122,7 +144,7 @@ func (r *reader) paging(n, shortPageIsLast *node) *Paging {
 	shortPageIsLast = cmp.Or(shortPageIsLast, o.get("short_page_is_last"))
 	p := &Paging{
 		Style: r.oneOf(o.need("style"), "paging style", "link", "next_url", "cursor", "merge", "page", "offset"),
-		Param: r.text(o.get("param")), Next: r.text(o.get("next")), More: r.text(o.get("more")),
+		Param: r.text(o.get("param")), Next: r.place(o.get("next")), More: r.place(o.get("more")),
 		Size: r.count(o.get("size")), SizeParam: r.text(o.get("size_param")), ShortPageIsLast: r.flag(shortPageIsLast),
 	}
 	p.First, _ = r.scalar(o.get("first"))

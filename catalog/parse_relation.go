@@ -2,6 +2,7 @@ package catalog
 
 import (
 	"cmp"
+	"regexp"
 	"slices"
 
 	"github.com/tidwall/gjson"
@@ -33,10 +34,11 @@ func (r *reader) declareColumns(n *node, relation *Relation) {
 }
 
 func (r *reader) columnDetails(n *node, column *Column) {
-	o := r.object(n, "type", "description", "path", "nullable", "collate", "values", "echo")
+	o := r.object(n, "type", "description", "path", "pattern", "nullable", "collate", "values", "echo")
 	column.Type = Type(r.oneOf(o.need("type"), "type", typeNames...))
 	column.Description = r.prose(o.get("description"))
-	column.Path = cmp.Or(r.text(o.get("path")), column.Path)
+	column.Path = cmp.Or(r.place(o.get("path")), column.Path)
+	column.Pattern = r.pattern(o.get("pattern"))
 	column.Nullable = r.flag(o.get("nullable"))
 	column.Echo = r.flag(o.get("echo"))
 	column.NoCase = r.oneOf(o.get("collate"), "collation", "binary", "nocase") == "nocase"
@@ -58,7 +60,20 @@ func (r *reader) columnDetails(n *node, column *Column) {
 	}
 }
 
-func (r *reader) constraints(body object, relation *Relation, relations relationIndex) {
+func (r *reader) pattern(n *node) *regexp.Regexp {
+	if n == nil {
+		return nil
+	}
+	pattern, err := regexp.Compile(r.text(n))
+	if err != nil {
+		r.fail(n, "%v", err)
+	} else if pattern.NumSubexp() != 1 {
+		r.fail(n, "a pattern needs one group in parentheses, for the part to keep")
+	}
+	return pattern
+}
+
+func (r *reader) constraints(body object, relation *Relation) {
 	for _, item := range r.list(body.get("keys")) {
 		if item.Kind == yamltree.Scalar {
 			r.fail(item, `each key is a list of columns, as in "keys: [[%s]]"`, item.Text)
@@ -72,7 +87,7 @@ func (r *reader) constraints(body object, relation *Relation, relations relation
 		relation.Dependencies = append(relation.Dependencies, &Dependency{From: from, To: r.someColumns(o.need("to"), relation), At: item.At})
 	}
 	for _, item := range r.list(body.get("references")) {
-		relation.References = append(relation.References, r.reference(item, relation, relations))
+		relation.References = append(relation.References, r.reference(item, relation))
 	}
 	for _, item := range r.list(body.get("at_most")) {
 		o := r.object(item, "per", "rows")
@@ -102,11 +117,11 @@ func (r *reader) someColumns(n *node, of *Relation) []*Column {
 	return columns
 }
 
-func (r *reader) reference(n *node, relation *Relation, relations relationIndex) *Reference {
+func (r *reader) reference(n *node, relation *Relation) *Reference {
 	o := r.object(n, "columns", "relation", "to")
 	ref := &Reference{Columns: r.someColumns(o.need("columns"), relation), At: n.At}
 	target, to := o.need("relation"), o.need("to")
-	if ref.Target = r.relationNamed(target, r.text(target), relations); ref.Target == nil {
+	if ref.Target = r.relationNamed(target, r.text(target), relation.Catalog); ref.Target == nil {
 		return ref
 	}
 	if ref.To = r.someColumns(to, ref.Target); ref.To == nil || ref.Columns == nil {

@@ -22,7 +22,7 @@ type atomsSyntax struct {
 }
 
 type atomSyntax struct {
-	Relation string       `parser:"@Word '('"`
+	Relation string       `parser:"@(Word ('.' Word)?) '('"`
 	Terms    []termSyntax `parser:"(@@ (',' @@)*)? ')'"`
 }
 
@@ -36,14 +36,14 @@ type termSyntax struct {
 var ruleParser = sync.OnceValue(func() *participle.Parser[ruleSyntax] {
 	return participle.MustBuild[ruleSyntax](participle.Lexer(lexer.MustSimple([]lexer.SimpleRule{
 		{Name: "space", Pattern: `\s+`},
-		{Name: "Sign", Pattern: `->|[(),=|]`},
+		{Name: "Sign", Pattern: `->|[(),=|.]`},
 		{Name: "Word", Pattern: `[\pL_][\pL\pN_]*(-[\pL\pN_]+)*`},
 		{Name: "Number", Pattern: `-?\d+(\.\d+)?`},
 		{Name: "Quoted", Pattern: `'([^']|'')*'|"([^"]|"")*"`},
 	})))
 })
 
-func (r *reader) rule(n *node, relations relationIndex) *Rule {
+func (r *reader) rule(n *node, c *Catalog) *Rule {
 	if !r.is(n, yamltree.Scalar) {
 		return nil
 	}
@@ -61,17 +61,17 @@ func (r *reader) rule(n *node, relations relationIndex) *Rule {
 	}
 	rule := &Rule{Text: strings.Join(strings.Fields(text), " "), At: n.At}
 	variables := map[string]*Column{}
-	rule.Body = r.atoms(n, syntax.Body, relations, variables)
+	rule.Body = r.atoms(n, syntax.Body, c, variables)
 	for _, head := range syntax.Heads {
-		rule.Heads = append(rule.Heads, r.atoms(n, head, relations, variables))
+		rule.Heads = append(rule.Heads, r.atoms(n, head, c, variables))
 	}
 	return rule
 }
 
-func (r *reader) atoms(n *node, syntax atomsSyntax, relations relationIndex, variables map[string]*Column) []Atom {
+func (r *reader) atoms(n *node, syntax atomsSyntax, c *Catalog, variables map[string]*Column) []Atom {
 	var atoms []Atom
 	for _, written := range syntax.Atoms {
-		atom := Atom{Relation: r.relationNamed(n, written.Relation, relations)}
+		atom := Atom{Relation: r.relationNamed(n, written.Relation, c)}
 		if atom.Relation == nil {
 			continue
 		}

@@ -19,8 +19,10 @@ type node = yamltree.Node
 // reader turns nodes into typed values. It notes each fault and carries on with a zero value, so that one
 // pass finds them all. A nil node is a key that was left out, and gives the zero value without a fault.
 type reader struct {
-	getenv func(string) string
-	faults diag.List
+	getenv    func(string) string
+	faults    diag.List
+	catalogs  []*Catalog
+	relations map[*Catalog]map[string]*Relation // by name in lower case
 }
 
 func (r *reader) fail(n *node, format string, args ...any) {
@@ -172,6 +174,24 @@ func (r *reader) text(n *node) string {
 	text, ok := r.scalar(n)
 	if ok && text == "" {
 		r.fail(n, "expected some text, found none")
+	}
+	return text
+}
+
+func (r *reader) texts(n *node) []string {
+	var texts []string
+	for _, item := range r.list(n) {
+		texts = append(texts, r.text(item))
+	}
+	return texts
+}
+
+// place reads where in a reply a value is: a body path, or a header.
+func (r *reader) place(n *node) string {
+	text := r.text(n)
+	if name, inHeader := strings.CutPrefix(text, "header:"); inHeader {
+		r.checkHeaderName(n, strings.TrimSpace(name))
+		return "header:" + strings.TrimSpace(name)
 	}
 	return text
 }

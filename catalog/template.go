@@ -17,7 +17,7 @@ type Part struct {
 	Variable    string // set if Text comes from the environment
 	Unset       bool   // the variable has no value and no default
 	Placeholder string
-	KeepSlashes bool // written {+name}
+	Raw         bool // written {+name}: the value keeps its slashes in a path, and its separators in a joined parameter
 }
 
 // String shows the template without the value of any variable, as those may be secrets.
@@ -27,7 +27,7 @@ func (t Template) String() string {
 		switch {
 		case part.Variable != "":
 			out.WriteString("${" + part.Variable + "}")
-		case part.KeepSlashes:
+		case part.Raw:
 			out.WriteString("{+" + part.Placeholder + "}")
 		case part.Placeholder != "":
 			out.WriteString("{" + part.Placeholder + "}")
@@ -73,7 +73,7 @@ func parseTemplate(text string, placeholders bool, getenv func(string) string) (
 		}
 	}
 	for text != "" {
-		used := 1
+		var used int
 		switch {
 		case strings.HasPrefix(text, "$${"):
 			literal("${")
@@ -97,7 +97,7 @@ func parseTemplate(text string, placeholders bool, getenv func(string) string) (
 			if match == nil {
 				return nil, errors.New("a placeholder is written {column}; for a plain brace write it twice")
 			}
-			parts = append(parts, Part{Placeholder: match[2], KeepSlashes: match[1] != ""})
+			parts = append(parts, Part{Placeholder: match[2], Raw: match[1] != ""})
 			used = len(match[0])
 		default:
 			if used = strings.IndexAny(text[1:], "${}") + 1; used == 0 {

@@ -4,6 +4,7 @@ import (
 	"reflect"
 	"slices"
 
+	"github.com/allrows/allrows/catalog"
 	"github.com/allrows/allrows/synth/internal/assemble"
 	"github.com/allrows/allrows/synth/internal/decide"
 	"github.com/allrows/allrows/synth/internal/logic"
@@ -32,7 +33,20 @@ func link(query *split.Query, cores []*decide.Core) *plan.Plan {
 		}
 		p.Cores = append(p.Cores, linked)
 	}
+	p.Passive = passiveColumns(p.Steps, cores)
 	return p
+}
+
+func passiveColumns(steps []plan.Step, cores []*decide.Core) []*catalog.Column {
+	var passive []*catalog.Column
+	for _, step := range steps {
+		for _, b := range step.Bindings {
+			if !slices.Contains(passive, b.Column) && !slices.ContainsFunc(cores, func(c *decide.Core) bool { return c.Theory.Active[b.Column] }) {
+				passive = append(passive, b.Column)
+			}
+		}
+	}
+	return passive
 }
 
 // branches returns a core's distinct plans.

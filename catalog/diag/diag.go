@@ -1,4 +1,4 @@
-// Package diag reports faults in text that a person wrote: catalogs and SQL.
+// Package diag reads text that a person wrote, such as catalogs and SQL, and reports the faults in it.
 package diag
 
 import (
@@ -43,7 +43,7 @@ type Error struct {
 }
 
 func (e Error) Error() string {
-	text := Printable(e.Position.String() + ": " + e.Message)
+	text := Printable(e.String() + ": " + e.Message)
 	if e.Source == "" {
 		return text
 	}

@@ -34,6 +34,9 @@ type Plan struct {
 	Guarantee  Guarantee
 	Evidence
 
+	// Passive holds the columns that only the SQL reads, so that nothing rests on their never being NULL.
+	Passive []*catalog.Column
+
 	Variables []Variable
 	Steps     []Step // each reads only earlier ones
 	Cores     []Core
@@ -111,7 +114,7 @@ type Step struct {
 	Bounds      []Bound           // access
 	Early       Early             // access
 	Values      []catalog.Value   // values
-	Expressions []Expression      // one for compute and select; the terms of a sort
+	Expressions []Expression      // one for compute and select; for a sort its terms, whose Vars each extend the last
 	Given       int               // compute; how many of its bindings are inputs
 	Cores       []int             // compute; those that its SQL reads
 	Terms       []Term            // project

@@ -48,7 +48,8 @@ func (r *jsonReader) value(depth int) (*Node, error) {
 	opener, nested := token.(json.Delim)
 	if !nested {
 		if token != nil {
-			node.Kind, node.Text = Scalar, fmt.Sprint(token)
+			_, quoted := token.(string)
+			node.Kind, node.Text, node.Bare = Scalar, fmt.Sprint(token), !quoted
 		}
 		return node, nil
 	}

@@ -38,6 +38,7 @@ type Node struct {
 	Kind  Kind
 	At    diag.Position
 	Text  string
+	Bare  bool // a number or a boolean, written without quotes
 	Items []*Node
 	Pairs []Pair
 
@@ -53,7 +54,7 @@ func Parse(file string, data []byte) (*Node, error) {
 	if len(data) > MaxBytes {
 		return nil, fault(start, "the file is larger than %d MiB, the limit for a catalog", MaxBytes>>20)
 	}
-	text, err := decodeText(file, data)
+	text, err := diag.Decode(file, data)
 	if err != nil {
 		return nil, err
 	}
@@ -128,6 +129,7 @@ func (c *converter) convert(from *yaml.Node, depth int) (*Node, error) {
 		}
 	case from.Tag != "!!null":
 		node.Kind, node.Text = Scalar, from.Value
+		node.Bare = from.Tag == "!!int" || from.Tag == "!!float" || from.Tag == "!!bool"
 	default:
 		node.Text = from.Value
 	}

@@ -72,9 +72,7 @@ func (b *builder) inOrder(a *access, options []option) []option {
 		return options
 	}
 	for i := range ordered {
-		each := &ordered[i].each
-		share := min(1, max(float64(b.Limit)/each.rows, 1/each.requests))
-		each.requests, each.cost = each.requests*share, each.cost*share
+		ordered[i].each = ordered[i].each.upTo(b.Limit)
 	}
 	return ordered
 }

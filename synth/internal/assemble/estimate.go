@@ -36,7 +36,7 @@ type estimate struct {
 
 func estimateAccess(m *catalog.Method, filters []*catalog.Column, mostRows int) estimate {
 	e := estimate{rows: float64(cmp.Or(m.Estimate, rowsOfLookup)), requests: 1}
-	if m.Estimate == 0 && len(m.Inputs) == 0 {
+	if m.Estimate == 0 && len(m.Inputs) == len(m.Only) {
 		e.rows = rowsOfList
 	}
 	for _, column := range filters {
@@ -66,13 +66,27 @@ func estimateAccess(m *catalog.Method, filters []*catalog.Column, mostRows int) 
 	return e
 }
 
+// upTo is the estimate for an access that stops once it has some rows.
+func (e estimate) upTo(rows int) estimate {
+	share := min(1, max(float64(rows)/e.rows, 1/e.requests))
+	e.requests, e.cost = e.requests*share, e.cost*share
+	return e
+}
+
 // weight says how many round trips a request takes once the rate limit is counted.
 func weight(m *catalog.Method) float64 {
 	service := m.Relation.Catalog.Service
-	if service == nil || service.RateLimit == nil {
+	if service == nil {
 		return 1
 	}
-	return max(1, float64(service.RateLimit.Per)/float64(service.RateLimit.Requests)/float64(typicalRoundTrip))
+	limit := service.RateLimit
+	if m.Endpoint != nil && m.Endpoint.Bucket != "" {
+		limit = service.Buckets[m.Endpoint.Bucket]
+	}
+	if limit == nil {
+		return 1
+	}
+	return max(1, float64(limit.Per)/float64(limit.Requests)/float64(typicalRoundTrip))
 }
 
 func passes(column *catalog.Column) float64 {

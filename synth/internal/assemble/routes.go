@@ -51,7 +51,8 @@ func (b *builder) options(a *access) []option {
 		}
 		var constant, usable []*catalog.Column
 		for _, filter := range m.Filters {
-			if term, ok := b.usable(a, filter.Column); ok {
+			// A service takes an empty filter for none.
+			if term, ok := b.usable(a, filter.Column); ok && b.term(term).Constant != catalog.TextValue("") {
 				if usable = append(usable, filter.Column); term.IsConstant() {
 					constant = append(constant, filter.Column)
 				}
@@ -98,7 +99,7 @@ func (b *builder) option(a *access, m *catalog.Method, filters []*catalog.Column
 		terms = nil
 		for _, column := range given {
 			term, ok := b.usable(a, column)
-			if !ok {
+			if only, fixed := m.Only[column]; !ok || fixed && term != b.Theory.Term(column.Domain, only) {
 				return o, false
 			}
 			terms = append(terms, term)
@@ -117,7 +118,8 @@ func (b *builder) option(a *access, m *catalog.Method, filters []*catalog.Column
 		}
 	}
 	o.accesses = min(o.accesses, o.rows)
-	if b.Limit >= 0 && b.Theory.Core.Order == nil {
+	unordered := b.Limit >= 0 && b.Theory.Core.Order == nil
+	if unordered {
 		o.accesses = min(o.accesses, float64(2*b.Limit+1))
 	}
 
@@ -131,6 +133,9 @@ func (b *builder) option(a *access, m *catalog.Method, filters []*catalog.Column
 	o.each = estimateAccess(m, filters, o.route.MostRows)
 	whole, _ := b.Theory.Whole(m, m.Inputs)
 	o.route.Checked, o.route.Cost = !whole, o.each.cost*max(1, o.each.risk)
+	if unordered && len(b.tables) == 0 {
+		o.each = o.each.upTo(b.Limit)
+	}
 	o.rows *= o.each.rows
 	for _, binding := range a.bindings {
 		if !binding.Term.IsVar && !slices.Contains(given, binding.Column) {

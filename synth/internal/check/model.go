@@ -84,7 +84,7 @@ func (m *modelCheck) shows(first, second *database) error {
 			given, cut := map[string]float64{}, map[string]bool{}
 			for _, row := range first.byRel[table.Rel] {
 				inputs := logic.Atom{Args: s.InputTerms(s.Project(row))}
-				if slices.ContainsFunc(inputs.Args, unknown) {
+				if !s.Lists(row) || slices.ContainsFunc(inputs.Args, unknown) {
 					continue
 				}
 				if gives(shown, s, row) {

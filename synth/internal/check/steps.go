@@ -142,6 +142,9 @@ func (s *stepCheck) performs(step plan.Step, atom logic.Atom, have []plan.Var) b
 		m := route.Method
 		unfed := slices.ContainsFunc(slices.Concat(m.Inputs, route.Filters), func(column *catalog.Column) bool {
 			b, bound := values[column]
+			if only, fixed := m.Only[column]; fixed && (b.Term.IsVar || column.Fold(b.Term.Constant) != column.Fold(only)) {
+				return true
+			}
 			return !bound || !known(b.Term, have) || column.Nullable && !b.NotNull && (b.Term.IsVar || b.Term.Constant.IsNull())
 		})
 		hidden := slices.ContainsFunc(step.Bindings, func(b plan.Binding) bool { return !slices.Contains(m.Returns, b.Column) })

@@ -14,6 +14,7 @@ type Core struct {
 	Allowed []Query
 	Filters []Condition // true of every row that matters; applying them early only saves work
 	Bounds  []Bound
+	Keys    []Key // that keep duplicates apart
 	Repeats []Repeat
 	// TakesDistinct says that with DISTINCT in the query, no column would be needed to keep duplicates apart.
 	TakesDistinct bool
@@ -105,6 +106,12 @@ type Bound struct {
 	Field         Field
 	SQL           string
 	Upper, Strict bool
+}
+
+// Key is a key of a relation.
+type Key struct {
+	Relation *catalog.Relation
+	*catalog.Dependency
 }
 
 // Repeat marks the columns of a core that hold one row of a relation without a key, where SQL counts duplicates.

@@ -31,8 +31,11 @@ func Obstacles(ctx context.Context, c *decide.Core) []string {
 		if !slices.ContainsFunc(t.Core.Allowed, func(q core.Query) bool { return slices.Contains(q.Tables, table) }) {
 			continue
 		}
-		lacks := func(column *catalog.Column) bool {
+		lacks := func(m *catalog.Method, column *catalog.Column) bool {
 			field := core.Field{Table: table, Column: column}
+			if only, fixed := m.Only[column]; fixed {
+				return in.Find(start.Terms[field]) != t.Term(column.Domain, only)
+			}
 			return !has(logic.Accessible, field) || column.Nullable && !has(logic.NotNull, field)
 		}
 		if text := obstacle(table, neededColumns(t, start.Query, table), lacks); text != "" {
@@ -60,7 +63,7 @@ func neededColumns(t *theory.Theory, q *core.Query, table *core.Table) []*catalo
 	})
 }
 
-func obstacle(table *core.Table, needed []*catalog.Column, lacks func(*catalog.Column) bool) string {
+func obstacle(table *core.Table, needed []*catalog.Column, lacks func(*catalog.Method, *catalog.Column) bool) string {
 	r, name := table.Relation, table.Relation.Name
 	if !strings.EqualFold(table.Alias, name) {
 		name += " " + table.Alias
@@ -68,9 +71,20 @@ func obstacle(table *core.Table, needed []*catalog.Column, lacks func(*catalog.C
 	if len(r.Methods) == 0 {
 		return fmt.Sprintf("%s cannot be read: the catalog gives it no method", name)
 	}
+	missing := func(m *catalog.Method) []string {
+		var inputs []string
+		for _, column := range m.Inputs {
+			if only, fixed := m.Only[column]; fixed && lacks(m, column) {
+				inputs = append(inputs, fmt.Sprintf("%s = %v", column.Name, only))
+			} else if lacks(m, column) {
+				inputs = append(inputs, column.Name)
+			}
+		}
+		return inputs
+	}
 	var blocked []*catalog.Method
 	for _, m := range r.Methods {
-		if slices.ContainsFunc(m.Inputs, lacks) {
+		if missing(m) != nil {
 			blocked = append(blocked, m)
 		} else {
 			needed = slices.DeleteFunc(needed, func(c *catalog.Column) bool { return slices.Contains(m.Returns, c) })
@@ -86,8 +100,7 @@ func obstacle(table *core.Table, needed []*catalog.Column, lacks func(*catalog.C
 	}
 	var needs []string
 	for _, m := range blocked {
-		missing := slices.DeleteFunc(slices.Clone(m.Inputs), func(c *catalog.Column) bool { return !lacks(c) })
-		needs = append(needs, fmt.Sprintf("%v needs %s", m, theory.Names(missing)))
+		needs = append(needs, fmt.Sprintf("%v needs %s", m, strings.Join(missing(m), ", ")))
 	}
 	if needs == nil {
 		return problem

@@ -21,6 +21,9 @@ func Constraints(c *decide.Core) []plan.Constraint {
 			constraints = append(constraints, origin.Constraint())
 		}
 	}
+	for _, key := range c.Theory.Core.Keys {
+		add(theory.Origin{Relation: key.Relation, Dependency: key.Dependency})
+	}
 	for _, branch := range c.Plans {
 		branch.Proof.Walk(func(p *logic.Proof) {
 			for _, step := range p.Steps {

@@ -52,11 +52,12 @@ func (d *decider) matches(goal *logic.Rule, answer, values []logic.Term, roots [
 				pinned[vars[i]] = append(pinned[vars[i]], answer[i])
 			}
 		}
-		if d.theory.Lists[atom.Rel] != nil {
+		switch {
+		case d.theory.Lists[atom.Rel] != nil:
 			lists[vars[0]] = append(lists[vars[0]], atom.Rel)
-		} else if atom.Rel != logic.Answer {
+		case atom.Rel != logic.Answer:
 			m.atoms, m.rels = append(m.atoms, vars), append(m.rels, atom.Rel)
-		} else if slices.ContainsFunc(vars, func(v int) bool { return slices.Min(pinned[v]) != slices.Max(pinned[v]) }) {
+		case slices.ContainsFunc(vars, func(v int) bool { return slices.Min(pinned[v]) != slices.Max(pinned[v]) }):
 			return false
 		}
 	}

@@ -33,7 +33,7 @@ func (c *context) addComputed(target, source *expr, targetIsLeft bool) {
 		}
 	}
 	for _, arg := range reads[1:] {
-		inputs = append(inputs, slices.DeleteFunc(arg.columns(), func(col *column) bool { return slices.Contains(inputs, col) })...)
+		inputs = withColumns(inputs, arg)
 	}
 	lenient := slices.ContainsFunc(reads, func(e *expr) bool { return !e.strict() })
 	var given []core.Field

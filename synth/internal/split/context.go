@@ -160,13 +160,14 @@ func (c *context) addCondition(e *expr) {
 	}
 }
 
-// condition writes e over fields, if it is a function of fields alone.
-func (c *context) condition(e *expr) (core.Condition, bool) {
+// condition writes e over fields, if it is a function of fields alone. The columns in before are numbered first.
+func (c *context) condition(e *expr, before ...*column) (core.Condition, bool) {
 	condition := core.Condition{Text: e.text}
+	columns := withColumns(before, e)
 	if !e.rowwise() {
 		return condition, false
 	}
-	for _, col := range e.columns() {
+	for _, col := range columns {
 		field, ok := c.field(col)
 		// A subquery may show any one spelling of the nocase values that it merges.
 		if !ok || field.Column.NoCase && c.links[col] != nil && col.item.sub.merges() {
@@ -174,7 +175,7 @@ func (c *context) condition(e *expr) (core.Condition, bool) {
 		}
 		condition.Fields = append(condition.Fields, field.Exactly())
 	}
-	condition.SQL = e.sql(inputNames(e.columns()))
+	condition.SQL = e.sql(inputNames(columns))
 	return condition, true
 }
 

@@ -93,7 +93,8 @@ func (g *group) finish() {
 		}
 		if key := g.key(it.table); key != nil {
 			identified[it.table] = true
-			for _, column := range key {
+			g.core.Keys = append(g.core.Keys, core.Key{Relation: it.table.Relation, Dependency: key})
+			for _, column := range key.From {
 				field := core.Field{Table: it.table, Column: column}
 				if slices.Contains(g.head, field.Exactly()) {
 					field = field.Exactly()
@@ -131,7 +132,7 @@ func setHead(c *core.Core, head []core.Output) {
 }
 
 // key returns a key of the table that cannot be NULL here. It prefers one that the query reads or fixes anyway.
-func (g *group) key(table *core.Table) []*catalog.Column {
+func (g *group) key(table *core.Table) *catalog.Dependency {
 	constrained := func(column *catalog.Column) bool {
 		field := core.Field{Table: table, Column: column}
 		return !slices.ContainsFunc(g.own, func(atoms []core.Atom) bool {
@@ -141,7 +142,7 @@ func (g *group) key(table *core.Table) []*catalog.Column {
 	returned := func(column *catalog.Column) bool {
 		return slices.ContainsFunc(table.Relation.Methods, func(m *catalog.Method) bool { return slices.Contains(m.Returns, column) })
 	}
-	var best []*catalog.Column
+	var best *catalog.Dependency
 	bestCost := 0
 	for _, d := range table.Relation.Dependencies {
 		if !d.IsKey || slices.ContainsFunc(d.From, func(c *catalog.Column) bool { return c.Nullable && !constrained(c) }) {
@@ -163,7 +164,7 @@ func (g *group) key(table *core.Table) []*catalog.Column {
 			cost++
 		}
 		if best == nil || cost < bestCost {
-			best, bestCost = d.From, cost
+			best, bestCost = d, cost
 		}
 	}
 	return best

@@ -70,11 +70,13 @@ func (q *query) coreOrder() []core.Ordering {
 		c.present[it] = true
 	}
 	var order []core.Ordering
+	var columns []*column
 	for _, term := range q.order {
 		e := b.meaning(term.expr)
-		condition, ok := c.condition(e)
+		condition, ok := c.condition(e, columns...)
+		columns = withColumns(columns, e)
 		selected := slices.ContainsFunc(b.results, func(r result) bool { return r.expr == e || e.column != nil && r.expr.column == e.column })
-		if !ok || len(condition.Fields) == 0 || b.distinct && !selected {
+		if !ok || len(e.columns()) == 0 || b.distinct && !selected {
 			return nil
 		}
 		order = append(order, core.Ordering{Condition: condition, Direction: term.direction, Plain: e.column != nil})

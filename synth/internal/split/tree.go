@@ -153,8 +153,11 @@ func (e *expr) rowwise() bool {
 	return !e.has(func(below *expr) bool { return below.impure || below.sub != nil })
 }
 
-func (e *expr) columns() []*column {
-	var columns []*column
+func (e *expr) columns() []*column { return withColumns(nil, e) }
+
+// withColumns adds the columns that e reads to a list.
+func withColumns(columns []*column, e *expr) []*column {
+	columns = slices.Clip(columns)
 	for below := range e.all() {
 		if below.column != nil && !slices.Contains(columns, below.column) {
 			columns = append(columns, below.column)

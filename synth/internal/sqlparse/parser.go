@@ -27,7 +27,7 @@ func Fail(at int, format string, args ...any) {
 	panic(&Error{At: at, Message: fmt.Sprintf(format, args...)})
 }
 
-// Catch, when deferred, turns a call of [Fail] into an error. It spares a recursive descent a check at every call.
+// Catch turns a call of [Fail] into an error, when it is deferred. It spares a recursive descent a check at every call.
 func Catch(err *error) {
 	switch caught := recover().(type) {
 	case nil:

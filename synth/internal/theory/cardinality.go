@@ -65,7 +65,7 @@ func (t *Theory) MostRows(r *catalog.Relation, given []*catalog.Column) (most in
 			}
 		}
 		if !slices.ContainsFunc(target, func(c *catalog.Column) bool { return !slices.Contains(closed, c) }) && (most == 0 || per < most) {
-			most, basis = per, append(reason, used...)
+			most, basis = per, slices.Concat(reason, used)
 		}
 	}
 	for _, d := range t.dependencies(r) {

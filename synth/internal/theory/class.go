@@ -55,7 +55,7 @@ func (t *Theory) Theorem() string {
 func (t *Theory) classify(declared []*catalog.Rule) Class {
 	hasFDs, hidesColumns := false, false
 	for _, table := range t.Tables {
-		if len(table.Relation.Limits) > 0 {
+		if len(table.Relation.Limits) > 0 || slices.ContainsFunc(table.Relation.Methods, func(m *catalog.Method) bool { return len(m.Only) > 0 }) {
 			return General
 		}
 		for _, d := range t.dependencies(table.Relation) {

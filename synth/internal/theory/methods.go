@@ -31,6 +31,16 @@ func (s *Source) InputTerms(out logic.Atom) []logic.Term {
 	return terms
 }
 
+// Lists reports whether a row is of those that the method lists at all.
+func (s *Source) Lists(row logic.Atom) bool {
+	for i, term := range s.Axiom.Body[0].Args {
+		if term.IsConstant() && row.Args[i] != term {
+			return false
+		}
+	}
+	return true
+}
+
 // Project returns what the source gives of a row of its table.
 func (s *Source) Project(row logic.Atom) logic.Atom {
 	out := logic.Atom{Rel: s.Out, Args: make([]logic.Term, len(s.Slots))}
@@ -71,10 +81,17 @@ func (t *Theory) addSource(s *Source, fixed []int) {
 	t.Sources[s.Out], table.Sources = s, append(table.Sources, s)
 
 	matching, inputs := table.row(0), table.slots(s.Method.Inputs)
+	for _, column := range s.Method.Inputs {
+		if v, fixed := s.Method.Only[column]; fixed {
+			matching.Args[table.Slot(column, false)] = t.Term(column.Domain, v)
+		}
+	}
 	body := append([]logic.Atom{matching}, table.notNull(matching, inputs)...)
 	for _, slot := range inputs {
 		s.Inputs = append(s.Inputs, slices.Index(s.Slots, slot))
-		body = append(body, logic.Unary(logic.Accessible, matching.Args[slot]))
+		if !matching.Args[slot].IsConstant() {
+			body = append(body, logic.Unary(logic.Accessible, matching.Args[slot]))
+		}
 	}
 	given, head := matching, []logic.Atom(nil)
 	if s.Role == logic.SomeRow {

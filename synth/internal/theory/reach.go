@@ -18,15 +18,13 @@ func (t *Theory) references(r *catalog.Relation) []*catalog.Reference {
 // reach makes a table of each relation that the query can force to have rows, and returns the rules that can fire.
 // The other relations can be empty in a counterexample, so they prove nothing.
 func (t *Theory) reach() []*catalog.Rule {
-	used, spelled := map[*catalog.Column]bool{}, map[*catalog.Column]bool{}
+	t.Active = map[*catalog.Column]bool{}
 	visit := func(r *catalog.Relation, columns ...*catalog.Column) {
 		if t.byRelation[r] == nil {
 			table := &Table{Rel: t.newRel(), Relation: r}
 			t.Tables, t.byRelation[r], t.byRel[table.Rel] = append(t.Tables, table), table, table
 		}
-		for _, column := range columns {
-			used[column] = true
-		}
+		t.activate(columns...)
 	}
 	for _, q := range slices.Concat(t.Core.Wanted, t.Core.Allowed) {
 		for _, table := range q.Tables {
@@ -34,10 +32,7 @@ func (t *Theory) reach() []*catalog.Rule {
 			t.byRelation[table.Relation].Computed = table.Computed
 		}
 	}
-	for _, field := range t.queryFields() {
-		used[field.Column] = true
-		spelled[field.Column] = spelled[field.Column] || field.Spelled
-	}
+	read := t.readColumns()
 
 	waiting, missing := t.rulesByBody()
 	var fired []*catalog.Rule
@@ -55,13 +50,13 @@ func (t *Theory) reach() []*catalog.Rule {
 			for _, atom := range slices.Concat(rule.Body, slices.Concat(rule.Heads...)) {
 				visit(atom.Relation)
 				for _, term := range atom.Terms {
-					used[term.Column] = true
+					t.activate(term.Column)
 				}
 			}
 		}
 	}
 	for _, table := range t.Tables {
-		t.chooseSlots(table, used, spelled)
+		t.chooseSlots(table, read)
 	}
 	return fired
 }
@@ -79,48 +74,68 @@ func (t *Theory) rulesByBody() (map[*catalog.Relation][]*catalog.Rule, map[*cata
 	return byBody, atoms
 }
 
-func (t *Theory) queryFields() []core.Field {
-	var fields []core.Field
+// readColumns returns the columns that the query reads, and whether it reads the spelling of each.
+// It marks as active those that its atoms compare.
+func (t *Theory) readColumns() map[*catalog.Column]bool {
+	spelled := map[*catalog.Column]bool{}
+	read := func(fields ...core.Field) {
+		for _, field := range fields {
+			spelled[field.Column] = spelled[field.Column] || field.Spelled
+		}
+	}
 	for _, q := range slices.Concat(t.Core.Wanted, t.Core.Allowed) {
 		for _, atom := range q.Atoms {
-			fields = append(fields, atom.Field, atom.Other)
+			read(atom.Field, atom.Other)
+			t.Active[atom.Field.Column], t.Active[atom.Other.Column] = true, true
 		}
 		for _, output := range q.Head {
-			fields = append(fields, output.Field)
+			read(output.Field)
 		}
 	}
 	for _, filter := range t.Core.Filters {
-		fields = append(fields, filter.Fields...)
+		read(filter.Fields...)
 	}
-	return slices.DeleteFunc(fields, func(f core.Field) bool { return f.Column == nil })
+	return spelled
 }
 
 // chooseSlots leaves out a column that nothing mentions, provided that a key determines it.
 // Without a key it could be what makes more rows than a bound.
-func (t *Theory) chooseSlots(table *Table, used, spelled map[*catalog.Column]bool) {
+func (t *Theory) chooseSlots(table *Table, read map[*catalog.Column]bool) {
 	r := table.Relation
-	keep := func(columns []*catalog.Column) {
-		for _, column := range columns {
-			used[column] = true
-		}
-	}
 	for _, d := range t.dependencies(r) {
-		keep(d.From)
+		t.activate(d.From...)
 	}
 	for _, limit := range r.Limits {
-		keep(limit.Per)
+		t.activate(limit.Per...)
 	}
 	for _, m := range r.Methods {
-		keep(m.Inputs)
+		t.activate(m.Inputs...)
 	}
 	keyless := r.Key(r.Columns) == nil
 	for _, column := range r.Columns {
-		if keyless || used[column] {
+		spelled, isRead := read[column]
+		if keyless || isRead || t.Active[column] {
 			table.Slots = append(table.Slots, Slot{Column: column})
 			t.HasNulls = t.HasNulls || column.Nullable
 		}
-		if spelled[column] {
+		if spelled {
 			table.Slots = append(table.Slots, Slot{Column: column, Spelled: true})
 		}
+	}
+	// These need no slot of their own, but what the run does with them rests on their never being NULL.
+	for _, column := range r.Columns {
+		determined := func(d *catalog.Dependency) bool { return !d.IsKey && slices.Contains(d.To, column) }
+		steers := func(m *catalog.Method) bool {
+			return m.Range != nil && m.Range.Column == column || m.Order != nil && m.Order.Column == column
+		}
+		if column.Values != nil || slices.ContainsFunc(r.Dependencies, determined) || slices.ContainsFunc(r.Methods, steers) {
+			t.activate(column)
+		}
+	}
+}
+
+func (t *Theory) activate(columns ...*catalog.Column) {
+	for _, column := range columns {
+		t.Active[column] = true
 	}
 }

@@ -35,6 +35,8 @@ type Theory struct {
 	Class  Class
 	// HasNulls says that some column is nullable. Otherwise there are no NotNull facts, and every term is a value.
 	HasNulls bool
+	// Active holds the columns that a condition, a constraint or a method speaks of.
+	Active map[*catalog.Column]bool
 
 	Sources map[logic.Rel]*Source // by the relation of their outputs
 	Origins map[*logic.Rule]Origin
@@ -181,7 +183,7 @@ func (table *Table) row(first int) logic.Atom {
 func (table *Table) notNull(row logic.Atom, slots []int) []logic.Atom {
 	var atoms []logic.Atom
 	for _, i := range slots {
-		if table.Slots[i].Column.Nullable {
+		if table.Slots[i].Column.Nullable && !row.Args[i].IsConstant() {
 			atoms = append(atoms, logic.Unary(logic.NotNull, row.Args[i]))
 		}
 	}

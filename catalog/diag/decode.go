@@ -1,36 +1,39 @@
-package yamltree
+package diag
 
 import (
 	"bytes"
+	"fmt"
 	"strings"
 	"unicode/utf8"
 
 	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/encoding/unicode/utf32"
-
-	"github.com/allrows/allrows/catalog/diag"
 )
 
-// decodeText returns the file as UTF-8 with LF line ends.
-func decodeText(file string, data []byte) (string, error) {
+// Decode returns a file in any form of Unicode as UTF-8 with LF line ends. Its error is a [List].
+func Decode(file string, data []byte) (string, error) {
 	if wide := wideEncoding(data); wide != nil {
 		decoded, err := wide.NewDecoder().Bytes(data)
 		if err != nil {
-			return "", fault(diag.Position{File: file}, "cannot decode the file: %v", err)
+			return "", fault(Position{File: file}, "cannot decode the file: %v", err)
 		}
 		data = decoded
 	}
 	text := strings.NewReplacer("\r\n", "\n", "\r", "\n").Replace(strings.TrimLeft(string(data), "\ufeff"))
 	for offset, r := range text {
 		if r == utf8.RuneError && !strings.HasPrefix(text[offset:], "\ufffd") {
-			return "", fault(diag.At(file, text, offset), "byte 0x%02X is not UTF-8; save the file as UTF-8", text[offset])
+			return "", fault(At(file, text, offset), "byte 0x%02X is not UTF-8; save the file as UTF-8", text[offset])
 		}
 		if r < ' ' && r != '\n' && r != '\t' {
-			return "", fault(diag.At(file, text, offset), "the control character %U is not allowed", r)
+			return "", fault(At(file, text, offset), "the control character %U is not allowed", r)
 		}
 	}
 	return text, nil
+}
+
+func fault(at Position, format string, args ...any) error {
+	return List{{Position: at, Message: fmt.Sprintf(format, args...)}}
 }
 
 // wideEncoding tells UTF-16 and UTF-32 by the byte-order mark, or else by the zero bytes of a first

@@ -1,0 +1,247 @@
+// Package planfmt shows plans: as text for people, as JSON, and as diagrams.
+package planfmt
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/dustin/go-humanize"
+
+	"github.com/allrows/allrows/catalog"
+	"github.com/allrows/allrows/synth/plan"
+)
+
+// describer words a plan's steps.
+type describer struct {
+	*plan.Plan
+	names []string // of the variables, made distinct within each branch
+}
+
+func newDescriber(p *plan.Plan) describer {
+	d := describer{Plan: p, names: make([]string, len(p.Variables))}
+	taken := map[string]int{}
+	for _, step := range p.Steps {
+		if step.Op == plan.OpProject || step.Op == plan.OpUnion {
+			clear(taken)
+			continue
+		}
+		vars := slices.Clone(step.Output)
+		for _, b := range step.Bindings {
+			if b.Term.IsVar {
+				vars = append(vars, b.Term.Var)
+			}
+		}
+		for _, v := range vars {
+			if name := p.Variables[v].Name; d.names[v] == "" {
+				if taken[name]++; taken[name] > 1 {
+					name = fmt.Sprintf("%s#%d", name, taken[name])
+				}
+				d.names[v] = name
+			}
+		}
+	}
+	for v, variable := range p.Variables {
+		if d.names[v] == "" {
+			d.names[v] = variable.Name
+		}
+	}
+	return d
+}
+
+func mapped[T, U any](items []T, change func(T) U) []U {
+	changed := make([]U, len(items))
+	for i, item := range items {
+		changed[i] = change(item)
+	}
+	return changed
+}
+
+func joined[T any](items []T, separator string, text func(T) string) string {
+	return strings.Join(mapped(items, text), separator)
+}
+
+func (d describer) variable(v plan.Var) string { return d.names[v] }
+
+func (d describer) term(t plan.Term) string {
+	if t.IsVar {
+		return d.names[t.Var]
+	}
+	return t.Constant.String()
+}
+
+func (d describer) binding(b plan.Binding) string {
+	if !b.Term.IsVar && b.Term.Constant.IsNull() {
+		return b.Column.Name + " IS NULL"
+	}
+	return b.Column.Name + " = " + d.term(b.Term)
+}
+
+func stepNumber(index int) string { return fmt.Sprint(index + 1) }
+
+// endpoint shows templates, never a variable's value.
+func endpoint(route plan.Route) string {
+	e := route.Method.Endpoint
+	if e == nil {
+		return ""
+	}
+	params := slices.Clone(e.Query)
+	for _, filter := range route.Method.Filters {
+		if slices.Contains(route.Filters, filter.Column) {
+			params = append(params, filter.Param)
+		}
+	}
+	params = slices.DeleteFunc(params, func(p catalog.Param) bool { return strings.HasPrefix(p.Name, "body:") })
+	text := "GET " + e.Path.String()
+	if e.Post {
+		text = "POST " + e.Path.String()
+	}
+	if len(params) == 0 {
+		return text
+	}
+	return text + "?" + joined(params, "&", func(p catalog.Param) string { return p.Name + "=" + p.Value.String() })
+}
+
+// title says in a line what a step does.
+func (d describer) title(step plan.Step) string {
+	from := joined(step.Inputs, " and ", stepNumber)
+	expressions := joined(step.Expressions, ", ", func(e plan.Expression) string { return strings.Join(strings.Fields(e.Text), " ") + e.Direction })
+	switch step.Op {
+	case plan.OpAccess:
+		if from == "" {
+			return "call " + step.Routes[0].Method.String()
+		}
+		return fmt.Sprintf("call %v and join with %s", step.Routes[0].Method, from)
+	case plan.OpValues:
+		const shown = 8
+		text := "take the values " + joined(step.Values[:min(len(step.Values), shown)], ", ", catalog.Value.String)
+		if len(step.Values) > shown {
+			text += fmt.Sprintf(" and %d more", len(step.Values)-shown)
+		}
+		return text
+	case plan.OpCompute:
+		if from == "" {
+			return "work out " + expressions
+		}
+		return fmt.Sprintf("work out %s for each row of %s", expressions, from)
+	case plan.OpSelect:
+		return fmt.Sprintf("keep the rows of %s where %s", from, expressions)
+	case plan.OpJoin:
+		return "join " + from
+	case plan.OpSort:
+		return fmt.Sprintf("sort %s by %s", from, expressions)
+	case plan.OpProject:
+		if from == "" {
+			return "take the row (" + joined(step.Terms, ", ", d.term) + ")"
+		}
+		return fmt.Sprintf("project %s onto (%s)", from, joined(step.Terms, ", ", d.term))
+	}
+	if from == "" {
+		return "take no rows, as the conditions contradict each other or the catalog"
+	}
+	return "unite " + from
+}
+
+// details says the rest, for an access.
+func (d describer) details(step plan.Step) []string {
+	if step.Op != plan.OpAccess {
+		return nil
+	}
+	var lines []string
+	first := step.Routes[0]
+	if text := endpoint(first); text != "" {
+		lines = append(lines, text)
+	}
+	var sent, matched []string
+	for _, b := range step.Bindings {
+		known := !b.Term.IsVar || step.Inputs != nil && slices.Contains(d.Steps[step.Inputs[0]].Output, b.Term.Var)
+		text := d.binding(b)
+		if known && b.Term.IsVar {
+			text += " of " + stepNumber(step.Inputs[0])
+		}
+		if known && slices.Contains(slices.Concat(first.Method.Inputs, first.Filters), b.Column) {
+			sent = append(sent, text)
+		} else if known {
+			matched = append(matched, text)
+		}
+	}
+	if sent != nil {
+		lines = append(lines, "with "+strings.Join(sent, ", "))
+	}
+	if matched != nil {
+		lines = append(lines, "keeping rows where "+strings.Join(matched, ", "))
+	}
+	if step.Bounds != nil {
+		lines = append(lines, "within the query's range of "+step.Bounds[0].Column.Name)
+	}
+	for _, other := range step.Routes[1:] {
+		lines = append(lines, strings.TrimSpace(fmt.Sprintf("or, if cheaper or if that is cut, %v %s", other.Method, endpoint(other))))
+	}
+	switch {
+	case step.SomeRow:
+		lines = append(lines, fmt.Sprintf("any one row will do, so its bound of %d does no harm", first.Method.Bound))
+	case first.Checked && first.Method.Range != nil:
+		lines = append(lines, fmt.Sprintf("check: under %d rows, or else split by %s", first.Method.Bound, first.Method.Range.Column.Name))
+	case first.Checked:
+		lines = append(lines, fmt.Sprintf("check: under %d rows", first.Method.Bound))
+	}
+	if step.Early != plan.Never {
+		lines = append(lines, "stopping once there are enough rows")
+	}
+	return append(lines, "about "+Count(roundUp(step.Requests), "request"))
+}
+
+func roundUp(estimate float64) int { return int(math.Ceil(min(estimate, 1e15) - 1e-9)) }
+
+func (d describer) requests() int {
+	total := 0
+	for _, step := range d.Steps {
+		total += roundUp(step.Requests)
+	}
+	return total
+}
+
+// Count writes a number of things.
+func Count(n int, noun string) string {
+	if n == 1 {
+		return "1 " + noun
+	}
+	return humanize.Comma(int64(n)) + " " + noun + "s"
+}
+
+// notation writes the steps as the paper's commands.
+func (d describer) notation() []string {
+	table := func(index int) string { return "T" + stepNumber(index) }
+	var lines []string
+	for i, step := range d.Steps {
+		var right string
+		switch inputs := joined(step.Inputs, " ⋈ ", table); step.Op {
+		case plan.OpAccess, plan.OpCompute:
+			name, given := "sql", "∅"
+			if step.Op == plan.OpAccess {
+				name = step.Routes[0].Method.String()
+			}
+			if right = "A" + stepNumber(i); inputs != "" {
+				given, right = inputs, inputs+" ⋈ "+right
+			}
+			lines = append(lines, fmt.Sprintf("A%s ⇐ %s(%s) ⇐ %s", stepNumber(i), name, joined(step.Bindings, ", ", d.binding), given))
+		case plan.OpValues:
+			lines = append(lines, fmt.Sprintf("%s := {%s}", table(i), joined(step.Values, ", ", catalog.Value.String)))
+			continue
+		case plan.OpSelect:
+			right = fmt.Sprintf("σ[%s](%s)", step.Expressions[0].Text, inputs)
+		case plan.OpProject:
+			lines = append(lines, fmt.Sprintf("%s := π[%s](%s)", table(i), joined(step.Terms, ", ", d.term), inputs))
+			continue
+		case plan.OpUnion:
+			lines = append(lines, fmt.Sprintf("%s := %s", table(i), cmp.Or(joined(step.Inputs, " ∪ ", table), "∅")))
+			continue
+		case plan.OpJoin, plan.OpSort:
+			right = inputs
+		}
+		lines = append(lines, fmt.Sprintf("%s := π[%s](%s)", table(i), joined(step.Output, ", ", d.variable), right))
+	}
+	return append(lines, "Return "+joined(d.Cores, ", ", func(c plan.Core) string { return table(c.Step) }))
+}

@@ -1,0 +1,134 @@
+// Command allrows answers SQL over web APIs, completely or not at all.
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"os/signal"
+	"runtime/debug"
+	"syscall"
+
+	"github.com/spf13/cobra"
+
+	"github.com/allrows/allrows"
+)
+
+// The exit statuses.
+const (
+	exitComplete    = 0
+	exitFailed      = 1
+	exitUsage       = 2
+	exitNoPlan      = 3
+	exitIncomplete  = 4
+	exitInterrupted = 130
+)
+
+func main() { os.Exit(run(os.Args[1:], os.Stdin, os.Stdout, os.Stderr)) }
+
+// app is what the commands share.
+type app struct {
+	stdin          io.Reader
+	stdout, stderr io.Writer
+	// running is set once cobra has accepted the command line. An error before that is one of usage.
+	running bool
+}
+
+func run(args []string, stdin io.Reader, stdout, stderr io.Writer) int {
+	a := &app{stdin: stdin, stdout: stdout, stderr: stderr}
+	root := &cobra.Command{
+		Use:   "allrows",
+		Short: "Answer SQL over web APIs, completely or not at all",
+		Long: `allrows answers SQL over web APIs that page, throttle and cap their results.
+
+Exit status:
+  0  the complete answer
+  1  a service or the machine failed
+  2  bad flags, catalog or SQL
+  3  no plan, or no proof under --require-proof
+  4  incomplete: a bound or a budget was hit, or the data contradicts the catalog`,
+		Example:          `  allrows query -c demo "SELECT name FROM professors WHERE salary = 10000"`,
+		Version:          version(),
+		SilenceErrors:    true,
+		SilenceUsage:     true,
+		PersistentPreRun: func(*cobra.Command, []string) { a.running = true },
+	}
+	root.AddCommand(a.queryCommand(), a.planCommand(), a.catalogCommand(), a.cacheCommand())
+	root.SetArgs(args)
+	root.SetIn(stdin)
+	root.SetOut(stdout)
+	root.SetErr(stderr)
+	command, err := root.ExecuteContextC(context.Background())
+	if err != nil && !a.running {
+		err = usagef("%v\nSee '%s --help'.", err, command.CommandPath())
+	}
+	a.complain(err)
+	return exitStatus(err)
+}
+
+func version() string {
+	if info, ok := debug.ReadBuildInfo(); ok && info.Main.Version != "" {
+		return info.Main.Version
+	}
+	return "(devel)"
+}
+
+// interruptible returns a context that Ctrl-C cancels. Once stop is called, Ctrl-C ends the process again.
+func interruptible(ctx context.Context) (_ context.Context, stop func()) {
+	ctx, cancel := context.WithCancelCause(ctx)
+	signals := make(chan os.Signal, 1)
+	signal.Notify(signals, os.Interrupt, syscall.SIGTERM)
+	go func() {
+		select {
+		case <-signals:
+			signal.Stop(signals)
+			cancel(errInterrupted)
+		case <-ctx.Done():
+		}
+	}()
+	return ctx, func() {
+		signal.Stop(signals)
+		cancel(nil)
+	}
+}
+
+var errInterrupted = errors.New("interrupted")
+
+// usageError is a fault in the command line.
+type usageError string
+
+func (e usageError) Error() string { return string(e) }
+
+func usagef(format string, args ...any) error { return usageError(fmt.Sprintf(format, args...)) }
+
+// reported wraps an error that has been shown already, and now only sets the exit status.
+type reported struct{ error }
+
+func (r reported) Unwrap() error { return r.error }
+
+func (a *app) complain(err error) {
+	if err != nil && !errors.As(err, &reported{}) {
+		a.tell("%v", err)
+	}
+}
+
+// tell writes a line to standard error. There is nowhere to report a failure of that.
+func (a *app) tell(format string, args ...any) { _, _ = fmt.Fprintf(a.stderr, format+"\n", args...) }
+
+func exitStatus(err error) int {
+	switch {
+	case err == nil:
+		return exitComplete
+	case errors.Is(err, errInterrupted):
+		return exitInterrupted
+	case errors.As(err, new(usageError)) || errors.As(err, new(allrows.InputError)):
+		return exitUsage
+	case errors.As(err, new(*allrows.NoPlanError)):
+		return exitNoPlan
+	case errors.As(err, new(*allrows.IncompleteError)):
+		return exitIncomplete
+	}
+	return exitFailed
+}

@@ -1,0 +1,91 @@
+package main
+
+import (
+	"fmt"
+	"sync"
+	"time"
+
+	"github.com/allrows/allrows"
+	"github.com/allrows/allrows/cmd/allrows/internal/planfmt"
+)
+
+// A run that ends before the first tick shows no progress at all.
+const progressInterval = 500 * time.Millisecond
+
+// progress prints a query's events, and on a terminal keeps a status line below them.
+type progress struct {
+	*app
+	verbose bool
+	done    chan struct{}
+	ticking sync.WaitGroup
+
+	mu        sync.Mutex
+	last      allrows.Event
+	waitUntil time.Time
+	shown     bool
+}
+
+func (a *app) startProgress(verbose bool) *progress {
+	p := &progress{app: a, verbose: verbose, done: make(chan struct{}), last: allrows.Event{Quota: -1}}
+	if understandsEscapes(a.stderr) {
+		p.ticking.Go(p.tick)
+	}
+	return p
+}
+
+func (p *progress) tick() {
+	began, ticker := time.Now(), time.NewTicker(progressInterval)
+	defer ticker.Stop()
+	for {
+		select {
+		case <-p.done:
+			return
+		case <-ticker.C:
+			p.mu.Lock()
+			line := p.status(time.Since(began))
+			_, _ = fmt.Fprintf(p.stderr, "\r\x1b[K%.*s", terminalWidth(p.stderr)-1, line)
+			p.shown = true
+			p.mu.Unlock()
+		}
+	}
+}
+
+func (p *progress) status(elapsed time.Duration) string {
+	line := fmt.Sprintf("%s fetched, %s, %v", planfmt.Count(p.last.Rows, "row"), planfmt.Count(p.last.Requests, "request"), elapsed.Round(time.Second))
+	if p.last.Quota >= 0 {
+		line += fmt.Sprintf(", %d left in the quota", p.last.Quota)
+	}
+	if wait := time.Until(p.waitUntil); wait > 0 {
+		line += fmt.Sprintf(", waiting %v", wait.Round(time.Second))
+	}
+	return line
+}
+
+func (p *progress) erase() {
+	if p.shown {
+		_, _ = fmt.Fprint(p.stderr, "\r\x1b[K")
+		p.shown = false
+	}
+}
+
+func (p *progress) watch(event allrows.Event) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	p.last = event
+	switch {
+	case event.Kind == allrows.Waiting:
+		p.waitUntil = event.Until
+	case event.Kind == allrows.Warned:
+		event.Message = "warning: " + event.Message
+	case event.Kind != allrows.Requested || !p.verbose:
+		return
+	}
+	p.erase()
+	p.tell("%s", event.Message)
+}
+
+func (p *progress) stop() {
+	close(p.done)
+	p.ticking.Wait()
+	p.erase()
+}

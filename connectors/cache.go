@@ -1,0 +1,187 @@
+package connectors
+
+import (
+	"context"
+	"crypto/rand"
+	"fmt"
+	"maps"
+	"net/http"
+	"net/url"
+	"slices"
+	"strings"
+	"sync"
+	"time"
+
+	"github.com/allrows/allrows/catalog"
+	"github.com/allrows/allrows/connectors/internal/cache"
+	"github.com/allrows/allrows/connectors/internal/transport"
+	"github.com/allrows/allrows/exec/source"
+)
+
+// Cache keeps replies in a file, beyond a run. It is safe for concurrent use, by several processes too.
+type Cache struct {
+	file      *cache.File
+	store     cache.Store
+	complaint sync.Once
+}
+
+// OpenCache opens a cache file, and makes it if there is none.
+func OpenCache(ctx context.Context, path string) (*Cache, error) {
+	file, err := cache.Open(ctx, path)
+	if err != nil {
+		return nil, err
+	}
+	return &Cache{file: file, store: file}, nil
+}
+
+// Close closes the file.
+func (c *Cache) Close() error { return c.file.Close() }
+
+// Clear removes every reply.
+func (c *Cache) Clear(ctx context.Context) error { return c.file.Clear(ctx) }
+
+// Each visits what the cache holds of each method.
+func (c *Cache) Each(ctx context.Context, visit func(method string, replies int, bytes int64, oldest, newest time.Time)) error {
+	return c.file.Each(ctx, visit)
+}
+
+// Horizon returns what `max: now` meant to the runs that filled the cache, so that this one asks for the same ranges.
+// Unless that lies after least, it becomes the proposed one.
+func (c *Cache) Horizon(ctx context.Context, proposed, least time.Time) (time.Time, error) {
+	return c.file.Horizon(ctx, proposed, least)
+}
+
+func (x *exchange) throughCache(ctx context.Context) (source.Page, error) {
+	store, key := x.Cache.store, x.cacheKey()
+	old, err := store.Get(ctx, key)
+	if err != nil {
+		return source.Page{}, err
+	}
+	if old != nil {
+		old = x.mask().Show(*old)
+	}
+	// Later pages belong to the reading of their first, so it is enough to get that one anew.
+	if x.access.Fresh && x.access.Page == "" {
+		old = nil
+	}
+	if old != nil && time.Since(old.StoredAt) < x.MaxAge && !old.StoredAt.After(time.Now()) {
+		if x.Reused != nil {
+			x.Reused(old.StoredAt)
+		}
+		return x.readEntry(old)
+	}
+	entry, err := x.refresh(ctx, old)
+	if err != nil {
+		return source.Page{}, err
+	}
+	page, err := x.readEntry(entry)
+	if err != nil {
+		return page, err
+	}
+	// The answer does not depend on the cache, so a full disk need not end the run.
+	if err := store.Put(context.WithoutCancel(ctx), key, x.mask().Hide(*entry)); err != nil && x.Warn != nil {
+		x.Cache.complaint.Do(func() { x.Warn(fmt.Sprintf("replies are not being kept: %v", err)) })
+	}
+	return page, nil
+}
+
+func (x *exchange) mask() cache.Mask {
+	return cache.NewMask(x.Cache.store.Salt(), x.client.Secrets.Forms())
+}
+
+func (x *exchange) readEntry(e *cache.Entry) (source.Page, error) {
+	at, err := url.Parse(e.URL)
+	if err != nil {
+		return source.Page{}, err
+	}
+	if x.access.Page == "" {
+		x.token.Reading = e.Reading
+	}
+	return x.read(&transport.Reply{Status: e.Status, Header: e.Header, Body: e.Body, URL: at})
+}
+
+// refresh asks the service, conditionally if there is an older entry with an ETag.
+func (x *exchange) refresh(ctx context.Context, old *cache.Entry) (*cache.Entry, error) {
+	m := x.access.Method
+	conditional := old != nil && old.Header.Get("Etag") != "" && x.sent.Body == nil
+	if x.sent.Header.Del("If-None-Match"); conditional {
+		x.sent.Header.Set("If-None-Match", old.Header.Get("Etag"))
+	}
+	got, err := x.send(ctx)
+	if err != nil {
+		return nil, err
+	}
+	entry := &cache.Entry{
+		Method: m.Relation.Catalog.Name + "." + m.String(), StoredAt: time.Now(), Reading: rand.Text(),
+		Status: got.Status, Header: http.Header{}, URL: got.URL.String(), Body: got.Body,
+	}
+	if conditional && got.Status == http.StatusNotModified {
+		if !x.confirms(old, got.Header) {
+			return x.refresh(ctx, nil)
+		}
+		entry.Status, entry.Header, entry.Body = old.Status, old.Header, old.Body
+	}
+	for _, name := range append(headersRead(m), "Etag", "Link") {
+		if values := got.Header.Values(name); values != nil {
+			entry.Header[http.CanonicalHeaderKey(name)] = values
+		}
+	}
+	if old != nil && old.Body == entry.Body && maps.EqualFunc(old.Header, entry.Header, slices.Equal) {
+		entry.Reading = old.Reading
+	}
+	return entry, nil
+}
+
+// confirms reports whether a 304 vouches for all that is read of an entry. An ETag speaks only of the body:
+// a header's total may have changed, and a last page that was full may since have gained a link to another.
+func (x *exchange) confirms(old *cache.Entry, header http.Header) bool {
+	m := x.access.Method
+	if slices.ContainsFunc(headersRead(m), func(name string) bool { return header.Values(name) == nil }) {
+		return false
+	}
+	if m.Paging == nil || m.Paging.Style != "link" || header.Values("Link") != nil {
+		return true
+	}
+	page, err := x.readEntry(old)
+	entries := len(page.Rows) + page.Skipped
+	return err == nil && (page.Next != "" || entries < max(x.token.Widest, 1) || m.Paging.ShortPageIsLast && entries < m.Paging.Size)
+}
+
+func headersRead(m *catalog.Method) []string {
+	e := m.Endpoint
+	paths := slices.Concat([]string{e.Total, e.Truncated, e.Error}, slices.Collect(maps.Values(e.Paths)))
+	if m.Paging != nil {
+		paths = append(paths, m.Paging.Next, m.Paging.More)
+	}
+	for _, column := range m.Returns {
+		paths = append(paths, column.Path)
+	}
+	var names []string
+	for _, path := range paths {
+		if name, inHeader := strings.CutPrefix(path, "header:"); inHeader {
+			names = append(names, name)
+		}
+	}
+	return names
+}
+
+// cacheKey ties an entry to the request, the credentials and the method's definition.
+// It is part of the file's format: a change here would make every stored entry a miss.
+func (x *exchange) cacheKey() string {
+	m := x.access.Method
+	e := m.Endpoint
+	parts := slices.Concat([]string{x.Cache.store.Salt()}, x.client.Identity(), []string{
+		x.sent.URL.String(), string(x.sent.Body), x.token.Reading,
+		m.Relation.Catalog.Name, m.String(), fmt.Sprint(m.Bound, e.EmptyOn, e.Skip), e.Rows, e.Nested, e.Total, e.Truncated, e.Error,
+	})
+	if p := m.Paging; p != nil {
+		parts = append(parts, p.Style, p.Param, p.Next, p.More, fmt.Sprint(p.Size, p.ShortPageIsLast))
+	}
+	for _, column := range m.Returns {
+		parts = append(parts, column.Name, string(column.Type), column.Path, e.Paths[column])
+	}
+	for _, name := range slices.Sorted(maps.Keys(x.sent.Header)) {
+		parts = append(parts, name, x.sent.Header.Get(name))
+	}
+	return cache.Hash(parts...)
+}

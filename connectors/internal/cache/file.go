@@ -1,0 +1,203 @@
+package cache
+
+import (
+	"context"
+	"crypto/rand"
+	"database/sql"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"net/url"
+	"os"
+	"path/filepath"
+	"strconv"
+	"strings"
+	"time"
+
+	"modernc.org/sqlite"
+)
+
+const (
+	applicationID = 0x616C6C72 // "allr"
+	formatVersion = 1
+)
+
+const schema = `
+CREATE TABLE settings (name TEXT PRIMARY KEY, value TEXT NOT NULL);
+CREATE TABLE replies (
+	key TEXT NOT NULL UNIQUE, method TEXT NOT NULL, stored_at INTEGER NOT NULL, reading TEXT NOT NULL,
+	status INTEGER NOT NULL, checksum TEXT NOT NULL, header BLOB NOT NULL, url BLOB NOT NULL, body BLOB NOT NULL
+);`
+
+// File is a Store in an SQLite file. Each entry is written in a transaction of its own, so the file is whole
+// whenever its writer dies, and several processes can share it.
+type File struct {
+	path string
+	db   *sql.DB
+	salt string
+}
+
+// Open opens a cache file, and makes it if there is none. It changes no file that is not a cache.
+func Open(ctx context.Context, path string) (*File, error) {
+	absolute, err := filepath.Abs(path)
+	if err != nil {
+		return nil, err
+	}
+	// SQLite would make the file readable by all. The files that it keeps beside it take their mode from this one.
+	if made, err := os.OpenFile(absolute, os.O_RDWR|os.O_CREATE|os.O_EXCL, 0o600); err == nil {
+		if err := made.Close(); err != nil {
+			return nil, err
+		}
+	} else if !errors.Is(err, os.ErrExist) {
+		return nil, fmt.Errorf("cannot make the cache: %w", err)
+	}
+	name := url.URL{
+		Scheme: "file", Path: "/" + strings.TrimPrefix(filepath.ToSlash(absolute), "/"),
+		RawQuery: "_txlock=immediate&_pragma=busy_timeout(30000)&_pragma=synchronous(NORMAL)",
+	}
+	connector, err := sqlite.NewConnector(name.String())
+	if err != nil {
+		return nil, err
+	}
+	f := &File{path: path, db: sql.OpenDB(connector)}
+	f.db.SetMaxOpenConns(1)
+	if err := f.prepare(ctx); err != nil {
+		return nil, errors.Join(f.explain(err), f.db.Close())
+	}
+	return f, nil
+}
+
+var errDamaged = errors.New("an entry does not match its checksum")
+
+func (f *File) explain(err error) error {
+	const corrupt, notADatabase = 11, 26
+	var fault *sqlite.Error
+	switch {
+	case err == nil:
+		return nil
+	case errors.Is(err, errDamaged) || errors.As(err, &fault) && (fault.Code()&0xFF == corrupt || fault.Code() == notADatabase):
+		return fmt.Errorf("the cache %s is damaged, or is no cache (%w); delete it, or name another file", f.path, err)
+	}
+	return fmt.Errorf("the cache %s: %w", f.path, err)
+}
+
+func (f *File) prepare(ctx context.Context) error {
+	tx, err := f.db.BeginTx(ctx, nil)
+	if err != nil {
+		return err
+	}
+	defer tx.Rollback() //nolint:errcheck // it fails only after Commit
+	var id, version, tables int
+	if err := tx.QueryRowContext(ctx, `SELECT application_id, user_version, (SELECT count(*) FROM sqlite_schema)
+		FROM pragma_application_id, pragma_user_version`).Scan(&id, &version, &tables); err != nil {
+		return err
+	}
+	switch {
+	case id == 0 && tables == 0:
+		if _, err := tx.ExecContext(ctx, fmt.Sprintf("%s PRAGMA application_id=%d; PRAGMA user_version=%d; INSERT INTO settings VALUES ('salt', '%s')",
+			schema, applicationID, formatVersion, rand.Text())); err != nil {
+			return err
+		}
+		if err := os.Chmod(f.path, 0o600); err != nil {
+			return err
+		}
+	case id != applicationID:
+		return errors.New("it is an SQLite database, but not a cache of allrows; name another file")
+	case version != formatVersion:
+		return fmt.Errorf("it has format version %d, from a newer allrows, and this one reads version %d; upgrade, or name another file", version, formatVersion)
+	}
+	if err := tx.QueryRowContext(ctx, "SELECT value FROM settings WHERE name = 'salt'").Scan(&f.salt); err != nil {
+		return err
+	}
+	if err := tx.Commit(); err != nil {
+		return err
+	}
+	// The switch fails at once if another process is in the file. Either journal is safe, and this one is only faster.
+	_, _ = f.db.ExecContext(ctx, "PRAGMA journal_mode=WAL")
+	return nil
+}
+
+// Close closes the file.
+func (f *File) Close() error { return f.db.Close() }
+
+// Salt implements Store.
+func (f *File) Salt() string { return f.salt }
+
+func checksum(key string, e *Entry, header []byte) string {
+	return Hash(key, e.Reading, strconv.Itoa(e.Status), string(header), e.URL, e.Body)
+}
+
+// Get implements Store.
+func (f *File) Get(ctx context.Context, key string) (*Entry, error) {
+	var (
+		e        Entry
+		storedAt int64
+		sum      string
+		header   []byte
+	)
+	err := f.db.QueryRowContext(ctx, "SELECT method, stored_at, reading, status, checksum, header, url, body FROM replies WHERE key = ?", key).
+		Scan(&e.Method, &storedAt, &e.Reading, &e.Status, &sum, &header, &e.URL, &e.Body)
+	switch {
+	case errors.Is(err, sql.ErrNoRows):
+		return nil, nil
+	case err != nil:
+		return nil, f.explain(err)
+	case sum != checksum(key, &e, header):
+		return nil, f.explain(errDamaged)
+	}
+	e.StoredAt = time.UnixMilli(storedAt)
+	return &e, f.explain(json.Unmarshal(header, &e.Header))
+}
+
+// Put implements Store.
+func (f *File) Put(ctx context.Context, key string, e *Entry) error {
+	header, err := json.Marshal(e.Header)
+	if err == nil {
+		_, err = f.db.ExecContext(ctx, "INSERT OR REPLACE INTO replies VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)",
+			key, e.Method, e.StoredAt.UnixMilli(), e.Reading, e.Status, checksum(key, e, header), header, []byte(e.URL), append([]byte{}, e.Body...))
+	}
+	return f.explain(err)
+}
+
+// Horizon returns the stored end of time for `max: now`, so that a later run asks for the same ranges.
+// It is replaced by the proposed one unless it lies after least.
+func (f *File) Horizon(ctx context.Context, proposed, least time.Time) (time.Time, error) {
+	var stored int64
+	err := f.db.QueryRowContext(ctx, "SELECT value FROM settings WHERE name = 'horizon'").Scan(&stored)
+	if err == nil && time.Unix(stored, 0).After(least) {
+		return time.Unix(stored, 0), nil
+	}
+	if err != nil && !errors.Is(err, sql.ErrNoRows) {
+		return proposed, f.explain(err)
+	}
+	// Should this fail, so will the entries that would need it.
+	_, _ = f.db.ExecContext(ctx, "INSERT OR REPLACE INTO settings VALUES ('horizon', ?)", proposed.Unix())
+	return proposed, nil
+}
+
+// Each visits what the cache holds of each method.
+func (f *File) Each(ctx context.Context, visit func(method string, replies int, bytes int64, oldest, newest time.Time)) error {
+	rows, err := f.db.QueryContext(ctx, "SELECT method, count(*), sum(length(body)), min(stored_at), max(stored_at) FROM replies GROUP BY 1 ORDER BY 1")
+	if err != nil {
+		return f.explain(err)
+	}
+	defer rows.Close() //nolint:errcheck // Err reports what matters
+	for rows.Next() {
+		var (
+			method                string
+			replies               int
+			bytes, oldest, newest int64
+		)
+		if err := rows.Scan(&method, &replies, &bytes, &oldest, &newest); err != nil {
+			return f.explain(err)
+		}
+		visit(method, replies, bytes, time.UnixMilli(oldest), time.UnixMilli(newest))
+	}
+	return f.explain(rows.Err())
+}
+
+// Clear removes every entry, and gives the space back.
+func (f *File) Clear(ctx context.Context) error {
+	_, err := f.db.ExecContext(ctx, "DELETE FROM replies; VACUUM; PRAGMA wal_checkpoint(TRUNCATE)")
+	return f.explain(err)
+}

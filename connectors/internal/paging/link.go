@@ -1,0 +1,35 @@
+package paging
+
+import (
+	"errors"
+	"regexp"
+	"slices"
+	"strings"
+)
+
+// The parts of a Link header (RFC 8288). The libraries for it split on commas and semicolons, which URLs and quoted
+// titles may hold, and a link that is missed would end an access early.
+var (
+	linkTarget = regexp.MustCompile(`^[\s,]*<([^>]*)>`)
+	linkParam  = regexp.MustCompile(`^\s*;\s*([^\s=;,]*)\s*(?:=\s*(?:"((?:[^"\\]|\\.)*)"|([^;,]*)))?`)
+)
+
+// nextLink returns the target whose relation is "next", or "".
+func nextLink(headers []string) (string, error) {
+	for _, rest := range headers {
+		for strings.Trim(rest, ", \t") != "" {
+			target := linkTarget.FindStringSubmatch(rest)
+			if target == nil {
+				return "", errors.New("the Link header cannot be read, so it is not known whether there is a next page")
+			}
+			rest = rest[len(target[0]):]
+			for param := linkParam.FindStringSubmatch(rest); param != nil; param = linkParam.FindStringSubmatch(rest) {
+				relations := strings.Fields(strings.ToLower(strings.Trim(param[2]+param[3], "' ")))
+				if rest = rest[len(param[0]):]; strings.EqualFold(param[1], "rel") && slices.Contains(relations, "next") {
+					return target[1], nil
+				}
+			}
+		}
+	}
+	return "", nil
+}

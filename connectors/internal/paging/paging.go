@@ -1,0 +1,247 @@
+// Package paging knows where each style of paging finds the next page.
+package paging
+
+import (
+	"cmp"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"net/http"
+	"net/url"
+	"strconv"
+	"strings"
+
+	"github.com/tidwall/gjson"
+
+	"github.com/allrows/allrows/catalog"
+	"github.com/allrows/allrows/connectors/internal/reply"
+	"github.com/allrows/allrows/connectors/internal/request"
+)
+
+// Place says how to ask for a page: at a URL of the service's making, or else with some parameters.
+type Place struct {
+	URL    string          `json:",omitempty"`
+	Params []request.Param `json:",omitempty"`
+}
+
+// Page is a reply, as paging sees it.
+type Page struct {
+	*reply.Document
+	Place   Place
+	URL     *url.URL
+	Header  http.Header
+	Entries int
+	IsList  bool
+}
+
+// ErrNoCursor says that the service has more rows and no way to ask for them.
+var ErrNoCursor = errors.New("the reply says that there is more, and gives no cursor")
+
+// style is one way of paging. Next returns nil after the last page.
+type style interface {
+	first(*catalog.Paging) []request.Param
+	next(*catalog.Paging, Page) (*Place, error)
+}
+
+var styles = map[string]style{
+	"link": linkHeader{}, "next_url": nextURL{}, "cursor": cursor{}, "merge": merge{}, "page": pageNumber{}, "offset": offset{},
+}
+
+// First returns the place of an access's first page.
+func First(p *catalog.Paging) Place {
+	if p == nil {
+		return Place{}
+	}
+	return Place{Params: styles[p.Style].first(p)}
+}
+
+// Params returns all that paging adds to a request.
+func Params(p *catalog.Paging, place Place) []request.Param {
+	if p == nil || p.SizeParam == "" {
+		return place.Params
+	}
+	return append([]request.Param{number(p.SizeParam, p.Size)}, place.Params...)
+}
+
+// Next returns the place of the page after this one, or nil. A short page is not the end unless the catalog says so,
+// since servers clamp sizes and thin pages.
+func Next(p *catalog.Paging, page Page) (*Place, error) {
+	if p == nil {
+		// A method without paging promises all its rows at once, and a service that pages shows that to be false.
+		if next, _ := nextLink(page.Header.Values("Link")); next != "" && page.IsList {
+			return nil, ErrNoCursor
+		}
+		return nil, nil
+	}
+	if p.ShortPageIsLast && page.Entries < p.Size {
+		return nil, nil
+	}
+	return styles[p.Style].next(p, page)
+}
+
+// Ahead guesses the places after next, up to a number of rows, where pages are numbered.
+func Ahead(p *catalog.Paging, page Page, next Place, rows, most int) []Place {
+	if p.Style != "page" && p.Style != "offset" {
+		return nil
+	}
+	var places []Place
+	for page.Place = next; len(places) < most; {
+		start := position(page.Place)
+		if first, _ := strconv.Atoi(p.First); p.Style == "page" {
+			start = (start - first) * page.Entries
+		}
+		// A thinned page makes the stride look shorter than it is, so pages that were asked to be larger are not guessed past.
+		if start >= rows || page.Entries < p.Size {
+			break
+		}
+		following, _ := styles[p.Style].next(p, page)
+		places, page.Place = append(places, page.Place), *following
+	}
+	return places
+}
+
+func number(name string, n int) request.Param {
+	return request.Param{Name: name, Value: strconv.Itoa(n), JSON: true}
+}
+
+func position(place Place) int {
+	n, _ := strconv.Atoi(place.Params[0].Value)
+	return n
+}
+
+type startsBare struct{}
+
+func (startsBare) first(*catalog.Paging) []request.Param { return nil }
+
+func resolve(page Page, reference string) (*Place, error) {
+	if reference == "" {
+		return nil, nil
+	}
+	u, err := page.URL.Parse(strings.ReplaceAll(strings.TrimSpace(reference), " ", "%20"))
+	if err != nil {
+		return nil, errors.New("the link to the next page is not a URL")
+	}
+	u.User, u.Fragment = nil, ""
+	return &Place{URL: u.String()}, nil
+}
+
+type linkHeader struct{ startsBare }
+
+func (linkHeader) next(_ *catalog.Paging, page Page) (*Place, error) {
+	target, err := nextLink(page.Header.Values("Link"))
+	if err != nil {
+		return nil, err
+	}
+	return resolve(page, target)
+}
+
+type nextURL struct{ startsBare }
+
+func (nextURL) next(p *catalog.Paging, page Page) (*Place, error) {
+	next := page.Get(p.Next)
+	if next.Type != gjson.String && next.Type != gjson.Null && next.Type != gjson.False {
+		return nil, fmt.Errorf("the reply has no URL at %q, but something else", p.Next)
+	}
+	return resolve(page, next.Str)
+}
+
+type cursor struct{}
+
+func (cursor) first(p *catalog.Paging) []request.Param {
+	if p.First == "" {
+		return nil
+	}
+	return []request.Param{{Name: p.Param, Value: p.First}}
+}
+
+func (cursor) next(p *catalog.Paging, page Page) (*Place, error) {
+	var more gjson.Result
+	if p.More != "" {
+		if more = page.Get(p.More); more.Type != gjson.Null && !reply.Truthy(more) {
+			return nil, nil
+		}
+	}
+	next := page.Get(p.Next)
+	switch {
+	case next.Type == gjson.True || next.Type == gjson.JSON && !strings.HasPrefix(p.Param, request.BodyPrefix):
+		return nil, fmt.Errorf("the reply has no cursor at %q, but something else", p.Next)
+	case next.Type != gjson.Null && next.Type != gjson.False && (next.Type != gjson.String || next.Str != ""):
+		return &Place{Params: []request.Param{param(p.Param, next)}}, nil
+	case reply.Truthy(more):
+		return nil, ErrNoCursor
+	}
+	return nil, nil
+}
+
+// param passes a value on as it was written, so that a number above 2^53 stays exact.
+func param(name string, v gjson.Result) request.Param {
+	return request.Param{Name: name, Value: cmp.Or(v.Str, strings.Trim(v.Raw, `"`)), JSON: v.Type != gjson.String}
+}
+
+type merge struct{ startsBare }
+
+func (merge) next(p *catalog.Paging, page Page) (*Place, error) {
+	next := page.Get(p.Next)
+	if next.Type == gjson.Null {
+		return nil, nil
+	}
+	if !next.IsObject() {
+		return nil, fmt.Errorf("the reply has no object at %q, but something else", p.Next)
+	}
+	var place Place
+	next.ForEach(func(key, value gjson.Result) bool {
+		if value.Type != gjson.Null {
+			place.Params = append(place.Params, param(key.Str, value))
+		}
+		return true
+	})
+	if place.Params == nil {
+		return nil, nil
+	}
+	return &place, nil
+}
+
+type pageNumber struct{}
+
+func (pageNumber) first(p *catalog.Paging) []request.Param {
+	first, _ := strconv.Atoi(p.First)
+	return []request.Param{number(p.Param, first)}
+}
+
+func (pageNumber) next(p *catalog.Paging, page Page) (*Place, error) { return advance(p, page, 1), nil }
+
+type offset struct{}
+
+func (offset) first(p *catalog.Paging) []request.Param { return []request.Param{number(p.Param, 0)} }
+
+func (offset) next(p *catalog.Paging, page Page) (*Place, error) {
+	return advance(p, page, page.Entries), nil
+}
+
+func advance(p *catalog.Paging, page Page, by int) *Place {
+	if page.Entries == 0 {
+		return nil
+	}
+	return &Place{Params: []request.Param{number(p.Param, position(page.Place)+by)}}
+}
+
+// Token is a place as the executor carries it.
+type Token struct {
+	Place
+	// Reading names the stored first page that this one follows, so that a cache never mixes two readings of an access.
+	Reading string `json:",omitempty"`
+	// Widest is the most entries that the access's first page shows a page to hold.
+	Widest int `json:",omitempty"`
+}
+
+func (t Token) String() string {
+	text, _ := json.Marshal(t) //nolint:errchkjson // it holds only strings
+	return string(text)
+}
+
+// ParseToken reads what String wrote.
+func ParseToken(text string) (Token, error) {
+	var t Token
+	err := json.Unmarshal([]byte(text), &t)
+	return t, err
+}

@@ -1,0 +1,126 @@
+// Package reply reads rows out of a service's JSON.
+package reply
+
+import (
+	"errors"
+	"fmt"
+	"net/http"
+	"strings"
+	"unicode/utf8"
+
+	"github.com/tidwall/gjson"
+)
+
+// MaxDepth limits the nesting of a reply.
+const MaxDepth = 200
+
+// Document is a reply whose body is valid JSON.
+type Document struct {
+	header http.Header
+	body   gjson.Result
+	fields map[string]gjson.Result // of a body that is an object, so that its rows are scanned only once
+}
+
+// Parse checks a body. Gjson is lenient, and would read what it could of a cut one.
+func Parse(header http.Header, body string) (*Document, error) {
+	body = strings.TrimSpace(strings.TrimPrefix(body, "\ufeff"))
+	switch {
+	case body == "":
+		return nil, errors.New("the reply is empty, where JSON was expected")
+	case body[0] == '<':
+		return nil, errors.New("the reply is HTML or XML, where JSON was expected")
+	case tooDeep(body):
+		return nil, fmt.Errorf("the reply is nested deeper than %d levels, the limit", MaxDepth)
+	case !utf8.ValidString(body):
+		return nil, errors.New("the reply is not UTF-8")
+	case !gjson.Valid(body):
+		return nil, errors.New("the reply is not valid JSON, and may have been cut")
+	}
+	d := &Document{header: header, body: gjson.Parse(body)}
+	if d.body.IsObject() {
+		d.fields = d.body.Map()
+	}
+	return d, nil
+}
+
+func tooDeep(body string) bool {
+	if strings.Count(body, "[")+strings.Count(body, "{") <= MaxDepth {
+		return false
+	}
+	depth := 0
+	for i := 0; i < len(body) && depth <= MaxDepth; i++ {
+		switch body[i] {
+		case '[', '{':
+			depth++
+		case ']', '}':
+			depth--
+		case '"':
+			for i++; i < len(body) && body[i] != '"'; i++ {
+				if body[i] == '\\' {
+					i++
+				}
+			}
+		}
+	}
+	return depth > MaxDepth
+}
+
+// Get returns what is at a body path, or in a header. An empty path is the whole body.
+func (d *Document) Get(path string) gjson.Result {
+	if name, inHeader := strings.CutPrefix(path, "header:"); inHeader {
+		if values := d.header.Values(name); len(values) > 0 {
+			return gjson.Result{Type: gjson.String, Str: values[0], Raw: string(gjson.AppendJSONString(nil, values[0]))}
+		}
+		return gjson.Result{}
+	}
+	if path == "" {
+		return d.body
+	}
+	if key, rest, plain := splitPath(path); plain && d.fields != nil {
+		return below(d.fields[key], rest)
+	}
+	return d.body.Get(path)
+}
+
+// splitPath takes the first key off a path, if that is just a key.
+func splitPath(path string) (key, rest string, plain bool) {
+	key, rest, _ = strings.Cut(path, ".")
+	return key, rest, key != "" && !strings.ContainsAny(key, `\*?#@|![]{}()"`) && !strings.ContainsAny(rest, "@|")
+}
+
+func below(value gjson.Result, path string) gjson.Result {
+	switch {
+	case path == "":
+		return value
+	case value.Type == gjson.JSON:
+		return value.Get(path)
+	}
+	return gjson.Result{}
+}
+
+// Truthy reports whether a value is set to something other than false, zero or empty.
+func Truthy(v gjson.Result) bool {
+	switch v.Type {
+	case gjson.String:
+		return v.Str != "" && v.Str != "0" && !strings.EqualFold(v.Str, "false")
+	case gjson.JSON:
+		return strings.TrimSpace(v.Raw[1:len(v.Raw)-1]) != ""
+	}
+	return v.Bool()
+}
+
+// complaint returns the part of an object that marks it as an error, by the usual conventions.
+func complaint(get func(key string) gjson.Result, isData func(key string) bool) (gjson.Result, bool) {
+	for _, key := range []string{"error", "errors", "error_message", "errorMessage"} {
+		if v := get(key); Truthy(v) && !isData(key) {
+			return v, true
+		}
+	}
+	for _, key := range []string{"ok", "success"} {
+		if v := get(key); v.Type == gjson.False && !isData(key) {
+			return v, true
+		}
+	}
+	status := get("status")
+	return status, (strings.EqualFold(status.Str, "error") || strings.EqualFold(status.Str, "fail")) && !isData("status")
+}

@@ -1,0 +1,203 @@
+// Package request turns an access into a URL and a body, with each value escaped for where it goes.
+package request
+
+import (
+	"encoding/json"
+	"fmt"
+	"net/url"
+	"slices"
+	"strings"
+
+	"github.com/allrows/allrows/catalog"
+	"github.com/allrows/allrows/exec/source"
+)
+
+// Param is a query parameter or, if its name starts with "body:", a field of a JSON body.
+type Param struct {
+	Name  string
+	Value string
+	JSON  bool // in a body, Value is a literal and not a string
+}
+
+// Request is an access before paging has had its say.
+type Request struct {
+	base   *url.URL
+	path   string // escaped
+	post   bool
+	params []Param
+}
+
+type builder struct {
+	source.Request
+	endpoint *catalog.Endpoint
+	params   []Param
+}
+
+// New fills a method's templates. A value that cannot be sent safely gives a *source.IncompleteError.
+func New(base *url.URL, access source.Request) (*Request, error) {
+	m := access.Method
+	b := &builder{Request: access, endpoint: m.Endpoint}
+	path, err := b.path()
+	if err != nil {
+		return nil, err
+	}
+	var later []catalog.Param
+	for _, filter := range m.Filters {
+		if slices.ContainsFunc(access.Fixed, func(f source.Fixed) bool { return f.Column == filter.Column }) {
+			later = append(later, filter.Param)
+		}
+	}
+	if !access.Low.IsNull() {
+		later = append(later, m.Range.Query...)
+	}
+	for i, param := range slices.Concat(b.endpoint.Query, later) {
+		if i >= len(b.endpoint.Query) && b.endpoint.Join[param.Name] == "" {
+			b.params = slices.DeleteFunc(b.params, func(p Param) bool { return p.Name == param.Name })
+		}
+		if err := b.add(param); err != nil {
+			return nil, err
+		}
+	}
+	return &Request{base: base, path: path, post: b.endpoint.Post, params: b.params}, nil
+}
+
+// values returns what a placeholder stands for.
+func (b *builder) values(placeholder string) (*catalog.Column, []catalog.Value) {
+	for _, f := range b.Fixed {
+		if f.Column.Name == placeholder && (b.Low.IsNull() || placeholder != "low" && placeholder != "high") {
+			return f.Column, f.Values
+		}
+	}
+	if placeholder == "low" {
+		return b.Method.Range.Column, []catalog.Value{b.Low}
+	}
+	return b.Method.Range.Column, []catalog.Value{b.High}
+}
+
+func (b *builder) refuse(why string) error {
+	return &source.IncompleteError{
+		Reason: source.Cut, Cause: fmt.Sprintf("%v cannot be asked for: %s", b.Request, why),
+		Details: []string{"The request would mean something else to the service. Leave that value out of the query."},
+	}
+}
+
+func (b *builder) isBatch(column *catalog.Column) bool {
+	return b.Method.Batch != nil && b.Method.Batch.Input == column
+}
+
+// fill writes a placeholder's values, each through escape.
+func (b *builder) fill(part catalog.Part, escape func(string) (string, error)) (string, error) {
+	column, values := b.values(part.Placeholder)
+	texts, separator := make([]string, len(values)), ""
+	if b.isBatch(column) && !b.Method.Batch.Repeat {
+		separator = b.Method.Batch.Separator
+	}
+	for i, v := range values {
+		text := column.Type.Format(v)
+		// With a separator such as ",doi:" it is the first character that the service splits on.
+		if separator != "" && (text == "" || strings.Contains(text, separator[:1])) {
+			return "", b.refuse(fmt.Sprintf("the values of a batch are separated by %q", separator))
+		}
+		var err error
+		if texts[i], err = escape(text); err != nil {
+			return "", err
+		}
+	}
+	return strings.Join(texts, separator), nil
+}
+
+func (b *builder) path() (string, error) {
+	// Some servers decode a path before they resolve it, so an escaped slash does not make ".." harmless.
+	climbs := func(text string) bool {
+		return slices.ContainsFunc(strings.Split(strings.ReplaceAll(text, `\`, "/"), "/"), func(s string) bool { return s == "." || s == ".." })
+	}
+	path, err := b.endpoint.Path.Expand(func(part catalog.Part) (string, error) {
+		return b.fill(part, func(text string) (string, error) {
+			segments := []string{text}
+			if part.Raw {
+				segments = strings.Split(text, "/")
+			}
+			if climbs(text) || slices.Contains(segments, "") {
+				return "", b.refuse(`a part of a path cannot be empty, "." or ".."`)
+			}
+			for i, segment := range segments {
+				segments[i] = strings.ReplaceAll(url.PathEscape(segment), "+", "%2B")
+			}
+			return strings.Join(segments, "/"), nil
+		})
+	})
+	return path, err
+}
+
+func (b *builder) add(param catalog.Param) error {
+	first := slices.IndexFunc(param.Value, func(p catalog.Part) bool {
+		if p.Placeholder == "" {
+			return false
+		}
+		column, _ := b.values(p.Placeholder)
+		return b.isBatch(column) || len(param.Value) == 1
+	})
+	if first >= 0 {
+		column, values := b.values(param.Value[first].Placeholder)
+		if strings.HasPrefix(param.Name, BodyPrefix) && len(param.Value) == 1 && b.endpoint.Join[param.Name] == "" {
+			b.params = append(b.params, Param{Name: param.Name, Value: b.literal(column, values), JSON: true})
+			return nil
+		}
+		if len(values) > 1 && b.Method.Batch.Repeat {
+			return b.repeat(param, column, values)
+		}
+	}
+	separator, at := b.endpoint.Join[param.Name], -1
+	value, err := param.Value.Expand(func(part catalog.Part) (string, error) {
+		at += 1 + slices.IndexFunc(param.Value[at+1:], func(p catalog.Part) bool { return p.Placeholder != "" })
+		ends := separator
+		if at > 0 && strings.HasSuffix(param.Value[at-1].Text, `"`) {
+			ends = `"\`
+		}
+		return b.fill(part, func(text string) (string, error) {
+			if !part.Raw && ends != "" && (text == "" || strings.ContainsAny(text, ends)) {
+				return "", b.refuse(fmt.Sprintf("within the parameter %s, a value cannot be empty or hold any of %q", param.Name, ends))
+			}
+			return text, nil
+		})
+	})
+	if old := slices.IndexFunc(b.params, func(p Param) bool { return p.Name == param.Name }); old >= 0 && separator != "" {
+		b.params[old].Value += separator + value
+	} else {
+		b.params = append(b.params, Param{Name: param.Name, Value: value, JSON: param.JSON})
+	}
+	return err
+}
+
+func (b *builder) repeat(param catalog.Param, column *catalog.Column, values []catalog.Value) error {
+	all := b.Fixed
+	defer func() { b.Fixed = all }()
+	b.Fixed = slices.Clone(all)
+	at := slices.IndexFunc(all, func(f source.Fixed) bool { return f.Column == column })
+	for i := range values {
+		b.Fixed[at].Values = values[i : i+1]
+		if err := b.add(param); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// literal writes values as JSON of their own type, and those of a batch as a list.
+func (b *builder) literal(column *catalog.Column, values []catalog.Value) string {
+	texts := make([]string, len(values))
+	for i, v := range values {
+		if texts[i] = column.Type.Format(v); v.Kind() == catalog.KindText {
+			texts[i] = quote(texts[i])
+		}
+	}
+	if b.isBatch(column) {
+		return "[" + strings.Join(texts, ",") + "]"
+	}
+	return texts[0]
+}
+
+func quote(text string) string {
+	quoted, _ := json.Marshal(text) //nolint:errchkjson // a string always can be
+	return string(quoted)
+}

@@ -1,0 +1,149 @@
+package transport
+
+import (
+	"context"
+	"encoding/base64"
+	"errors"
+	"fmt"
+	"net/http"
+	"net/url"
+	"strings"
+	"sync"
+
+	"golang.org/x/oauth2"
+	"golang.org/x/oauth2/clientcredentials"
+
+	"github.com/allrows/allrows/catalog"
+)
+
+// signer adds a credential to a request.
+type signer interface {
+	sign(*http.Request) error
+}
+
+// credentials is an auth section with its variables filled in.
+type credentials struct {
+	*catalog.Auth
+	username, secret string
+}
+
+// signers lists the kinds of auth.
+var signers = map[string]func(credentials, *Client) (signer, error){
+	"bearer": func(c credentials, _ *Client) (signer, error) {
+		return newHeaderSigner("Authorization", "Bearer "+c.secret)
+	},
+	"header": func(c credentials, _ *Client) (signer, error) { return newHeaderSigner(c.Name, c.secret) },
+	"query":  func(c credentials, _ *Client) (signer, error) { return querySigner{c.Name, c.secret}, nil },
+	"basic":  newBasicSigner,
+	"oauth2": newOAuthSigner,
+}
+
+func (c *Client) newSigner(auth *catalog.Auth) (signer, error) {
+	if auth == nil {
+		return nil, nil
+	}
+	username, usernameErr := auth.Username.Expand(nil)
+	secret, secretErr := auth.Secret.Expand(nil)
+	// A file that a variable is read from often ends in a line break.
+	given := credentials{auth, strings.Trim(username, "\r\n"), strings.Trim(secret, "\r\n")}
+	err := errors.Join(usernameErr, secretErr)
+	if err == nil && given.secret == "" && (auth.Type != "basic" || given.username == "") {
+		err = errors.New("the secret is empty")
+	}
+	if err != nil && auth.Optional {
+		return nil, nil
+	} else if err != nil {
+		return nil, fmt.Errorf("auth: %w", err)
+	}
+	c.Secrets.Add(given.secret)
+	for _, part := range append(auth.Secret[:len(auth.Secret):len(auth.Secret)], auth.Username...) {
+		// Some services take the key as the user's name, with no password.
+		if part.Variable != "" {
+			c.Secrets.Add(strings.Trim(part.Text, "\r\n"))
+		}
+	}
+	c.identity = append(c.identity, auth.Type, auth.Name, given.username, given.secret, strings.Join(auth.Scopes, " "))
+	return signers[auth.Type](given, c)
+}
+
+type headerSigner struct{ name, value string }
+
+func newHeaderSigner(name, value string) (signer, error) {
+	if !validHeaderValue(value) {
+		return nil, errors.New("auth: the secret holds a control character, which a header cannot")
+	}
+	return headerSigner{name, value}, nil
+}
+
+func validHeaderValue(value string) bool {
+	return !strings.ContainsFunc(value, func(r rune) bool { return r < ' ' && r != '\t' || r == 0x7F })
+}
+
+func (s headerSigner) sign(r *http.Request) error {
+	r.Header.Set(s.name, s.value)
+	return nil
+}
+
+func newBasicSigner(c credentials, client *Client) (signer, error) {
+	if c.secret == "" {
+		client.Secrets.Add(c.username)
+	}
+	encoded := base64.StdEncoding.EncodeToString([]byte(c.username + ":" + c.secret))
+	client.Secrets.Add(encoded)
+	return headerSigner{"Authorization", "Basic " + encoded}, nil
+}
+
+type querySigner struct{ name, value string }
+
+// sign leaves the rest of the query as it is, since a next link must be used as given.
+func (s querySigner) sign(r *http.Request) error {
+	var kept []string
+	for entry := range strings.SplitSeq(r.URL.RawQuery, "&") {
+		name, _, _ := strings.Cut(entry, "=")
+		if plain, _ := url.QueryUnescape(name); entry != "" && plain != s.name {
+			kept = append(kept, entry)
+		}
+	}
+	r.URL.RawQuery = strings.Join(append(kept, url.QueryEscape(s.name)+"="+url.QueryEscape(s.value)), "&")
+	return nil
+}
+
+// oauthSigner gets tokens by the client credentials grant, and renews them as they expire.
+type oauthSigner struct {
+	config clientcredentials.Config
+	client *Client
+
+	mu    sync.Mutex
+	token *oauth2.Token
+}
+
+func newOAuthSigner(c credentials, client *Client) (signer, error) {
+	tokenURL, err := c.TokenURL.Expand(nil)
+	if err != nil {
+		return nil, fmt.Errorf("auth: %w", err)
+	}
+	if strings.HasPrefix(tokenURL, "/") {
+		tokenURL = strings.TrimSuffix(client.Base.String(), "/") + tokenURL
+	}
+	client.identity = append(client.identity, tokenURL)
+	client.Secrets.Add(base64.StdEncoding.EncodeToString([]byte(url.QueryEscape(c.username) + ":" + url.QueryEscape(c.secret))))
+	return &oauthSigner{client: client, config: clientcredentials.Config{ClientID: c.username, ClientSecret: c.secret, TokenURL: tokenURL, Scopes: c.Scopes}}, nil
+}
+
+func (s *oauthSigner) sign(r *http.Request) error {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if !s.token.Valid() {
+		stay := func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse }
+		token, err := s.config.Token(context.WithValue(r.Context(), oauth2.HTTPClient, &http.Client{Transport: s.client.pool, CheckRedirect: stay}))
+		if denied := (*oauth2.RetrieveError)(nil); errors.As(err, &denied) && denied.Response.StatusCode < http.StatusInternalServerError {
+			return final{fmt.Errorf("the token endpoint answered %s: %s", denied.Response.Status, s.client.Secrets.Excerpt(string(denied.Body)))}
+		} else if err != nil {
+			return err
+		}
+		s.token = token
+		s.client.Secrets.Add(token.AccessToken)
+	}
+	s.token.SetAuthHeader(r)
+	return nil
+}

@@ -1,0 +1,204 @@
+// Package transport sends one service's requests: signed, paced, retried, and never to another origin.
+package transport
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"net"
+	"net/http"
+	"net/url"
+	"strings"
+	"sync/atomic"
+	"time"
+
+	"github.com/hashicorp/go-cleanhttp"
+	"github.com/hashicorp/go-retryablehttp"
+
+	"github.com/allrows/allrows/catalog"
+)
+
+// MaxReplyBytes limits a reply, after decompression.
+const MaxReplyBytes = 64 << 20
+
+// Hooks lets a run watch and limit its requests. They are called from many goroutines, with no secret in their text.
+type Hooks struct {
+	// Before is called as each request is about to be sent, retries and redirects too. An error stops it.
+	Before func(*catalog.Method) error
+	// After is told how a request went, and how many the service says are left, or -1.
+	After func(line string, remaining int)
+	// Waiting is told when the service has made all its requests wait.
+	Waiting func(message string, until time.Time)
+}
+
+// Client is for one service. It is safe for concurrent use.
+type Client struct {
+	Base    *url.URL
+	Secrets Secrets
+
+	name      string
+	service   *catalog.Service
+	headers   http.Header
+	signer    signer
+	identity  []string // all that could make the service show other data
+	pool      *http.Transport
+	slots     chan struct{}
+	limiters  map[string]Limiter
+	announced atomic.Int64 // the end of the last pause that was told of
+}
+
+// New fills in a service's variables. Its errors are faults of the catalog or of the environment.
+func New(c *catalog.Catalog) (*Client, error) {
+	s := c.Service
+	client := &Client{name: c.Name, service: s, slots: make(chan struct{}, s.Concurrency), pool: cleanhttp.DefaultPooledTransport()}
+	client.pool.MaxIdleConnsPerHost, client.pool.MaxIdleConns = s.Concurrency, 0
+	client.limiters = map[string]Limiter{"": NewLimiter(s.RateLimit)}
+	for name, limit := range s.Buckets {
+		client.limiters[name] = NewLimiter(limit)
+	}
+	base, err := s.BaseURL.Expand(nil)
+	if err != nil {
+		return nil, fmt.Errorf("base_url: %w", err)
+	}
+	client.Base, err = url.Parse(strings.TrimSpace(base))
+	if err != nil || client.Base.Scheme != "http" && client.Base.Scheme != "https" || client.Base.Hostname() == "" {
+		return nil, errors.New("base_url is not a URL that starts with http:// or https://")
+	}
+	auth := s.Auth
+	if user := client.Base.User; user != nil && auth == nil {
+		password, _ := user.Password()
+		auth = &catalog.Auth{Type: "basic", Username: catalog.Template{{Text: user.Username()}}, Secret: catalog.Template{{Text: password}}}
+	}
+	client.Base.User, client.Base.Fragment = nil, ""
+	client.identity = []string{client.Base.String()}
+	for _, values := range client.Base.Query() {
+		client.AddVariables(catalog.Template{{Variable: "base_url", Text: values[0]}})
+	}
+	client.headers = http.Header{"Accept": {"application/json"}, "User-Agent": {"allrows"}}
+	if client.headers, err = client.Headers(s.Headers); err != nil {
+		return nil, err
+	}
+	client.signer, err = client.newSigner(auth)
+	return client, err
+}
+
+// AddVariables takes what a template has from the environment for secret, unless it is too short to be one.
+func (c *Client) AddVariables(t catalog.Template) {
+	const shortest = 6
+	for _, part := range t {
+		if part.Variable != "" && len(part.Text) >= shortest {
+			c.Secrets.Add(part.Text)
+		}
+	}
+}
+
+// Headers returns the service's headers with some more.
+func (c *Client) Headers(more []catalog.Param) (http.Header, error) {
+	headers := c.headers.Clone()
+	for _, header := range more {
+		c.AddVariables(header.Value)
+		value, err := header.Value.Expand(nil)
+		if err == nil && !validHeaderValue(value) {
+			err = errors.New("its value holds a control character")
+		}
+		if err != nil {
+			return nil, fmt.Errorf("the header %s: %w", header.Name, err)
+		}
+		headers.Set(header.Name, value)
+	}
+	return headers, nil
+}
+
+// Identity returns the base URL and the credentials. It is fit for hashing only.
+func (c *Client) Identity() []string { return c.identity }
+
+// Redial sends all requests to one address, whatever their URL says.
+func (c *Client) Redial(address string) {
+	c.pool.Proxy, c.pool.DialContext = nil, func(ctx context.Context, network, _ string) (net.Conn, error) {
+		return new(net.Dialer).DialContext(ctx, network, address)
+	}
+}
+
+// Close drops the idle connections.
+func (c *Client) Close() { c.pool.CloseIdleConnections() }
+
+// CheckOrigin refuses a URL that is not the service's. Following it with the secret would leak that,
+// and following it without could give a part of the rows for all of them.
+func (c *Client) CheckOrigin(u *url.URL) error {
+	port := func(u *url.URL) string {
+		return cmp.Or(u.Port(), map[string]string{"http": "80", "https": "443"}[u.Scheme])
+	}
+	if u.Scheme == c.Base.Scheme && strings.EqualFold(u.Hostname(), c.Base.Hostname()) && port(u) == port(c.Base) {
+		return nil
+	}
+	return fmt.Errorf("the service points to %s://%s, which is not the origin of its base_url (%s://%s); allrows does not follow it",
+		u.Scheme, u.Host, c.Base.Scheme, c.Base.Host)
+}
+
+// Request is what to send.
+type Request struct {
+	Method *catalog.Method
+	Hooks  Hooks
+	URL    *url.URL
+	Header http.Header
+	Body   []byte // if not nil, the request is a POST
+	// Refused reports whether a reply of status 200 is an error.
+	Refused func(*Reply) bool
+}
+
+// Reply is a whole reply of any status.
+type Reply struct {
+	Status int
+	Header http.Header
+	Body   string
+	URL    *url.URL // after redirects
+}
+
+// Do sends a request until it gets a reply that trying again would not change.
+func (c *Client) Do(ctx context.Context, r Request) (*Reply, error) {
+	call := &call{Client: c, request: r, limiter: c.limiters[r.Method.Endpoint.Bucket]}
+	retrying := &retryablehttp.Client{
+		HTTPClient: &http.Client{Transport: call, CheckRedirect: call.checkRedirect},
+		RetryMax:   mostFailures + mostThrottles, CheckRetry: call.checkRetry, Backoff: call.backoff,
+		ErrorHandler: retryablehttp.PassthroughErrorHandler,
+	}
+	verb := http.MethodGet
+	if r.Body != nil {
+		verb = http.MethodPost
+	}
+	request, err := retryablehttp.NewRequestWithContext(ctx, verb, r.URL.String(), r.Body)
+	if err != nil {
+		return nil, errors.New(c.Secrets.Redact(err.Error()))
+	}
+	request.Header = r.Header
+	response, err := retrying.Do(request)
+	if response != nil {
+		err = errors.Join(err, response.Body.Close())
+	}
+	if ctx.Err() != nil {
+		return nil, context.Cause(ctx)
+	}
+	if stop := (stopped{}); errors.As(err, &stop) {
+		return nil, stop.error
+	}
+	if failed := (*url.Error)(nil); errors.As(err, &failed) {
+		err = failed.Err
+	}
+	if err != nil {
+		return nil, errors.New(c.Secrets.Redact(err.Error()) + call.tries())
+	}
+	if call.gaveUp {
+		return nil, errors.New(c.Describe(call.reply) + call.tries())
+	}
+	return call.reply, nil
+}
+
+// Describe words a reply that is an error.
+func (c *Client) Describe(reply *Reply) string {
+	text := fmt.Sprintf("the service answered %d %s", reply.Status, http.StatusText(reply.Status))
+	if excerpt := c.Secrets.Excerpt(reply.Body); excerpt != "" {
+		text += ": " + excerpt
+	}
+	return text
+}

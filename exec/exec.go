@@ -1,0 +1,176 @@
+// Package exec runs plans against a source.
+//
+// The steps of a plan run side by side, and each reads the tables of the others while they grow. Where part of the data
+// may be enough, as under a LIMIT, the plan runs in rounds that each take twice as many rows, from the same accesses.
+package exec
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"slices"
+	"time"
+
+	"github.com/allrows/allrows/catalog"
+	"github.com/allrows/allrows/catalog/diag"
+	"github.com/allrows/allrows/exec/internal/access"
+	"github.com/allrows/allrows/exec/internal/sqlite"
+	"github.com/allrows/allrows/exec/internal/table"
+	"github.com/allrows/allrows/exec/source"
+	"github.com/allrows/allrows/synth/plan"
+)
+
+// Options adjusts a run. The zero value is ready to use.
+type Options struct {
+	// Warn is told where the data contradicts the catalog in a way that does not harm the answer.
+	Warn func(message string)
+	// Horizon is what `max: now` means in a range. By default it is the end of tomorrow in UTC, which allows for any clock.
+	Horizon time.Time
+	// Memory is how many bytes of rows are held before the rest go to a temporary file. By default it is 24 MiB.
+	Memory int
+}
+
+// Run holds the outputs of the accesses made so far, which all the plans that it executes share.
+// It executes one plan at a time.
+type Run struct {
+	fetcher *access.Fetcher
+	spool   table.Spool
+	engine  sqlite.Engine
+}
+
+// NewRun returns a run, which must be closed.
+func NewRun(from source.Source, options Options) *Run {
+	const day = 24 * time.Hour
+	r := &Run{spool: table.Spool{Memory: options.Memory}}
+	r.fetcher = &access.Fetcher{Source: from, Spool: &r.spool, Warn: options.Warn, Horizon: cmp.Or(options.Horizon, time.Now().Truncate(day).Add(2*day))}
+	return r
+}
+
+// Close frees the run's temporary files, and with them its results.
+func (r *Run) Close() error { return errors.Join(r.engine.Close(), r.spool.Close()) }
+
+// EachCheck visits the accesses to bounded methods that were read far enough to tell whether they are cut.
+func (r *Run) EachCheck(visit func(method *catalog.Method, binding string, rows int, cut bool)) {
+	for _, c := range r.fetcher.Checks() {
+		visit(c.Method, c.Binding, c.Rows, c.Cut)
+	}
+}
+
+// Validate has SQLite read the plan's SQL, so that a fault in it shows before any request. That is a [diag.List].
+func (r *Run) Validate(ctx context.Context, p *plan.Plan) error {
+	if p.Direct != nil {
+		return nil
+	}
+	return asQueryFault(r.engine.Use(ctx, func(conn *sqlite.Conn) error {
+		for _, c := range p.Cores {
+			if err := conn.Create(ctx, c.Name, "c", domains(p, c.Columns)); err != nil {
+				return err
+			}
+		}
+		return conn.Exec(ctx, "EXPLAIN QUERY PLAN "+p.SQL)
+	}))
+}
+
+func asQueryFault(err error) error {
+	if fault := (*sqlite.QueryError)(nil); errors.As(err, &fault) {
+		return diag.List{{Position: diag.Position{File: "query"}, Message: fault.Message}}
+	}
+	return err
+}
+
+// Result is the rows of an answer. It lasts until its run is closed.
+type Result struct {
+	// Gaps says what is missing. It is empty unless a partial result was asked for.
+	Gaps []*source.IncompleteError
+
+	rows *table.Table
+	pick []int // the columns of rows that make the answer, or nil for all
+}
+
+// Len returns the number of rows.
+func (r *Result) Len() int { return r.rows.Len() }
+
+// Each visits the rows in order. A row is valid only during its visit.
+func (r *Result) Each(visit func(row []catalog.Value) error) error {
+	picked := make(table.Row, len(r.pick))
+	return r.rows.Each(r.rows.All(), func(_ int, row table.Row) error {
+		if r.pick == nil {
+			return visit(row)
+		}
+		return visit(project(picked, row, r.pick))
+	})
+}
+
+func project(into, row table.Row, columns []int) table.Row {
+	for i, column := range columns {
+		into[i] = row[column]
+	}
+	return into
+}
+
+// Execute runs a plan that has steps. Where the whole answer cannot be had, the error is a [*source.IncompleteError],
+// unless partial is set and the rows that can be had do not contradict the catalog.
+func (r *Run) Execute(ctx context.Context, p *plan.Plan, partial bool) (*Result, error) {
+	if p.Guarantee == plan.None {
+		return nil, errors.New("the query has no plan to execute")
+	}
+	r.fetcher.Prepare(p)
+	x := &execution{Run: r, plan: p, partial: partial, take: max(1, p.Limit+p.Skipped), loaded: map[int]*output{}}
+	result, err := x.rounds(ctx)
+	if err == nil {
+		err = r.fetcher.Audit()
+	}
+	if err != nil {
+		return nil, asQueryFault(err)
+	}
+	return result, nil
+}
+
+// execution is one plan under way.
+type execution struct {
+	*Run
+	plan    *plan.Plan
+	partial bool
+	take    int // how many rows a step that may stop early takes in this round
+	outputs []*output
+	loaded  map[int]*output // what SQLite holds for each core
+}
+
+func (x *execution) rounds(ctx context.Context) (*Result, error) {
+	x.outputs = make([]*output, len(x.plan.Steps))
+	for {
+		if err := x.round(ctx); errors.Is(err, access.ErrShifted) {
+			clear(x.outputs)
+			continue
+		} else if err != nil {
+			return nil, err
+		}
+		var all status
+		for _, c := range x.plan.Cores {
+			all.add(x.outputs[c.Step].status)
+		}
+		last := !all.more || slices.ContainsFunc(all.gaps, func(gap *source.IncompleteError) bool { return gap.Reason == source.Budget })
+		mayBeEnough := x.plan.Limit >= 0 && (!x.plan.Ordered || all.gaps == nil)
+		if mayBeEnough || last && (all.gaps == nil || x.partial) {
+			result, err := x.remainder(ctx)
+			if err != nil || mayBeEnough && result.Len() == x.plan.Limit {
+				return result, err
+			}
+			if result.Gaps = all.gaps; last && (all.gaps == nil || x.partial) {
+				return result, nil
+			}
+		}
+		if last {
+			return nil, all.gaps[0]
+		}
+		x.take *= 2
+	}
+}
+
+func domains(p *plan.Plan, vars []plan.Var) []catalog.Domain {
+	list := make([]catalog.Domain, len(vars))
+	for i, v := range vars {
+		list[i] = p.Variables[v].Domain
+	}
+	return list
+}

@@ -1,0 +1,214 @@
+package access
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"time"
+
+	"github.com/allrows/allrows/catalog"
+	"github.com/allrows/allrows/exec/internal/table"
+	"github.com/allrows/allrows/exec/source"
+)
+
+const (
+	// Slices are cut to be this full on average, which leaves room for rows that bunch.
+	targetFill    = 0.8
+	mostSlices    = 64
+	secondsInADay = 24 * 60 * 60
+)
+
+// ordinal puts a value of a range column on a line of whole steps: integers, days or seconds.
+func ordinal(t catalog.Type, v catalog.Value) int64 {
+	switch t {
+	case catalog.Date:
+		at, _ := time.Parse(time.DateOnly, v.Text())
+		return at.Unix() / secondsInADay
+	case catalog.Time:
+		at, _ := time.Parse(time.RFC3339, v.Text())
+		return at.Unix()
+	}
+	return v.Int()
+}
+
+func valueAt(t catalog.Type, n int64) catalog.Value {
+	switch t {
+	case catalog.Date:
+		return catalog.TextValue(time.Unix(n*secondsInADay, 0).UTC().Format(time.DateOnly))
+	case catalog.Time:
+		return catalog.TextValue(time.Unix(n, 0).UTC().Format(time.RFC3339))
+	}
+	return catalog.IntValue(n)
+}
+
+// extent returns the ends of the access's range.
+func (f *Fetcher) extent(a Access) (low, high int64) {
+	r := a.Method.Range
+	t := r.Column.Type
+	switch {
+	case !a.Low.IsNull():
+		return ordinal(t, a.Low), ordinal(t, a.High)
+	case r.Max.IsNull():
+		horizon, _ := t.Parse(f.Horizon.UTC().Format(time.RFC3339))
+		return ordinal(t, r.Min), ordinal(t, horizon)
+	}
+	return ordinal(t, r.Min), ceiling(t, r.Max)
+}
+
+func ceiling(t catalog.Type, v catalog.Value) int64 {
+	n := ordinal(t, v)
+	if valueAt(t, n) != v {
+		n++
+	}
+	return n
+}
+
+// Limit is a bound that the query puts on a method's range column.
+type Limit struct {
+	Value         catalog.Value
+	Upper, Strict bool
+}
+
+// Narrow returns the access with its range cut down to the limits, and false if no row can be left.
+// It may keep a little more than the limits do, never less.
+func (f *Fetcher) Narrow(a Access, limits []Limit) (Access, bool) {
+	t := a.Method.Range.Column.Type
+	low, high := f.extent(a)
+	narrowed := false
+	for _, limit := range limits {
+		floor, exact, ok := limitOrdinal(t, limit.Value)
+		if narrowed = narrowed || ok; !ok {
+			continue
+		}
+		// Times are asked for in whole seconds, and rows may lie between them.
+		switch discrete := t != catalog.Time; {
+		case limit.Upper && discrete && exact && limit.Strict:
+			high = min(high, floor-1)
+		case limit.Upper && !discrete && !exact:
+			high = min(high, floor+1)
+		case limit.Upper:
+			high = min(high, floor)
+		case discrete && (!exact || limit.Strict):
+			low = max(low, floor+1)
+		default:
+			low = max(low, floor)
+		}
+	}
+	if narrowed {
+		a.Low, a.High = valueAt(t, low), valueAt(t, high)
+	}
+	return a, low <= high
+}
+
+// limitOrdinal rounds a value down to the column's line. It reports false where SQLite's comparison is not plain.
+func limitOrdinal(t catalog.Type, v catalog.Value) (floor int64, exact, ok bool) {
+	const largest = 1 << 53
+	switch {
+	case t == catalog.Int && v.Kind() == catalog.KindInt:
+		return v.Int(), true, v.Int() > math.MinInt64 && v.Int() < math.MaxInt64
+	case t == catalog.Int:
+		return int64(math.Floor(v.Float())), v.Float() == math.Floor(v.Float()), v.Kind() == catalog.KindFloat && math.Abs(v.Float()) < largest
+	}
+	instant, err := catalog.Time.Parse(v.Text())
+	if err != nil || v.Kind() != catalog.KindText {
+		return 0, false, false
+	}
+	rounded, _ := t.Parse(instant.Text())
+	floor = ordinal(t, rounded)
+	return floor, catalog.Domain{Type: t}.Compare(valueAt(t, floor), instant) == 0, true
+}
+
+// checkRange holds a row against the range that was asked for, or else against the one that the catalog promises.
+func (f *Fetcher) checkRange(e *entry, row table.Row) error {
+	r := e.Method.Range
+	if r == nil {
+		return nil
+	}
+	v := row[e.store.index(r.Column)]
+	low, high := f.extent(e.Access)
+	if n := ordinal(r.Column.Type, v); v.IsNull() && e.Low.IsNull() || !v.IsNull() && low <= n && n <= high {
+		return nil
+	}
+	if !e.Low.IsNull() {
+		return e.contradiction(fmt.Sprintf("%v gave a row with %s=%s", e.Request, r.Column.Name, shown(v)),
+			"The service seems to ignore the range. Check the method's `range` in the catalog.")
+	}
+	e.store.relation.unlisted.Store(r.Column, true)
+	return f.violation(false, e.Method.At, fmt.Sprintf("%v gave a row with %s=%s, outside the `min` and `max` of its range", e.Method, r.Column.Name, shown(v)))
+}
+
+func (f *Fetcher) divisible(a Access) bool {
+	parts, _ := f.divide(a, -1)
+	return parts != nil
+}
+
+// divide returns accesses that together give the rows of a cut one. If there are none, or they may miss rows, it says why.
+func (f *Fetcher) divide(a Access, total int) (parts []Access, obstacle string) {
+	m, s := a.Method, f.stores[a.Method]
+	trusted := func(column *catalog.Column) bool {
+		_, belied := s.relation.unlisted.Load(column)
+		return !belied
+	}
+	obstacle = "A narrower query may come back under the bound, and a `range` on the method would let allrows split it."
+	if m.Range != nil {
+		// A range on a nullable column is the last resort, since it cannot make the access whole.
+		complete := !m.Range.Column.Nullable || !a.Low.IsNull()
+		switch parts = f.slices(a, total); {
+		case !trusted(m.Range.Column):
+			parts, obstacle = nil, "It cannot be split, as it has rows outside the `min` and `max` of its range."
+		case parts == nil:
+			obstacle = fmt.Sprintf("It cannot be split further: too many rows have the same %s.", m.Range.Column.Name)
+		case complete:
+			return parts, ""
+		default:
+			obstacle = fmt.Sprintf("Its range says nothing of the rows whose %s is NULL; a condition on that column would rule them out.", m.Range.Column.Name)
+		}
+	}
+	for _, filter := range m.Filters {
+		column := filter.Column
+		fixed := slices.ContainsFunc(a.Fixed, func(f source.Fixed) bool { return f.Column == column })
+		if fixed || column.Values == nil || column.Nullable || s.index(column) < 0 || !trusted(column) {
+			continue
+		}
+		parts = nil
+		for _, v := range column.Values {
+			part := a
+			part.Fixed = append(slices.Clip(a.Fixed), source.Fixed{Column: column, Values: []catalog.Value{v}})
+			parts = append(parts, part)
+		}
+		return parts, ""
+	}
+	return parts, obstacle
+}
+
+// slices cuts the range into equal parts: as many as the total calls for, or else two.
+// Neighbouring slices of time share the instant between them, so that no row with a fraction of a second is lost.
+func (f *Fetcher) slices(a Access, total int) []Access {
+	t := a.Method.Range.Column.Type
+	low, high := f.extent(a)
+	// The range has last+1 steps. Unsigned, that holds even for the whole of int64.
+	last := uint64(high) - uint64(low)
+	if t == catalog.Time {
+		last--
+	}
+	if high <= low || last == 0 {
+		return nil
+	}
+	count := uint64(2)
+	if bound := a.Method.Bound; total > bound && bound > 0 {
+		count = uint64(min(math.Ceil(float64(total)/(targetFill*float64(bound))), mostSlices))
+	}
+	width := last/count + 1
+	var parts []Access
+	for from := uint64(0); ; from += width {
+		to := from + min(width-1, last-from)
+		part, end := a, low+int64(to)
+		if t == catalog.Time {
+			end++
+		}
+		part.Low, part.High = valueAt(t, low+int64(from)), valueAt(t, end)
+		if parts = append(parts, part); to == last {
+			return parts
+		}
+	}
+}

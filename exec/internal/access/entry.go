@@ -1,0 +1,202 @@
+package access
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"sync/atomic"
+
+	"github.com/allrows/allrows/catalog"
+	"github.com/allrows/allrows/exec/internal/table"
+	"github.com/allrows/allrows/exec/source"
+)
+
+const (
+	// An access whose rows move is read this many times before the run gives up.
+	mostPasses = 4
+	// Services that filter after paging send empty pages, but not without end.
+	mostEmptyPages = 100
+)
+
+// ErrShifted says that rows which a step has already used were read again, so the plan must start over.
+// All else that was fetched is kept.
+var ErrShifted = errors.New("rows moved between pages")
+
+// entry is the state of one access.
+type entry struct {
+	Access
+	store  *store
+	turn   chan struct{} // holds a token while someone reads
+	passes int
+	*pass
+	// offered says that a step which may stop early has been given all the rows there are, short of splitting.
+	offered bool
+}
+
+// pass is one reading of an access from its first page.
+type pass struct {
+	spans    []table.Span
+	received int // rows, with repeats
+	counted  int // rows, without those that were only sent twice
+	skipped  int // entries that are no rows
+	next     string
+	pages    int
+	ended    bool
+	lent     bool // a step has had rows before the end
+	total    int  // -1 while unknown
+	// truncated says that the service owned to a cut, and absent that it did not know a value.
+	truncated, absent bool
+	unsorted          bool
+	abandoned         atomic.Bool
+
+	// These are dropped when the pass ends.
+	asked   map[string]bool
+	digests map[uint64]bool
+	seen    table.Index
+	copies  map[int]int
+	empties int
+	last    catalog.Value // of the method's order column
+}
+
+func newEntry(s *store, a Access) *entry {
+	a.Columns = s.columns
+	return &entry{Access: a, store: s, turn: make(chan struct{}, 1), passes: 1, pass: &pass{total: -1}}
+}
+
+func (e *entry) lock(ctx context.Context) error {
+	select {
+	case e.turn <- struct{}{}:
+		return nil
+	case <-ctx.Done():
+		return context.Cause(ctx)
+	}
+}
+
+func (e *entry) unlock() { <-e.turn }
+
+// full reports whether the constraints allow no more rows than have been read.
+func (e *entry) full() bool { return e.MostRows > 0 && e.counted == e.MostRows }
+
+func (e *entry) atBound() bool {
+	return e.Method.Bound > 0 && e.received >= e.Method.Bound && !e.full()
+}
+
+// hopeless reports whether the access is known to be cut before it has been read to its end.
+func (e *entry) hopeless() bool {
+	return e.truncated || e.Method.Bound > 0 && e.total >= e.Method.Bound && e.total != e.MostRows
+}
+
+// cut reports whether rows are, or may be, held back. Totals stick at the cap, so none can clear an access at its bound.
+func (e *entry) cut() bool {
+	return e.hopeless() || e.ended && (e.atBound() || e.total > e.counted+e.skipped)
+}
+
+// snapshot is an access as one reader leaves it.
+type snapshot struct {
+	spans                    []table.Span
+	counted, skipped, total  int
+	ended, absent, unsorted  bool
+	gap                      *source.IncompleteError // if it is cut
+	streamed, alreadyOffered bool
+}
+
+// read goes on with an access until it has the rows that are wanted.
+func (f *Fetcher) read(ctx context.Context, e *entry, want Want) (snapshot, error) {
+	if err := e.lock(ctx); err != nil {
+		return snapshot{}, err
+	}
+	defer e.unlock()
+	ahead := newLookahead(ctx, f.Source)
+	defer ahead.close()
+
+	streamed := 0
+	var stop error
+	for {
+		for ; want.Stream != nil && streamed < len(e.spans); streamed++ {
+			e.lent = true
+			if err := want.Stream(e.spans[streamed]); err != nil {
+				return snapshot{}, err
+			}
+		}
+		if e.ended || want.Rows > 0 && e.counted >= want.Rows || want.Rows == 0 && !want.EvenIfCut && e.hopeless() {
+			break
+		}
+		if stop = f.readPage(ctx, e, ahead, want.Rows == 0); stop != nil {
+			break
+		}
+	}
+	s := snapshot{
+		spans: slices.Clone(e.spans), counted: e.counted, skipped: e.skipped, total: e.total, ended: e.ended, absent: e.absent, unsorted: e.unsorted,
+		streamed: want.Stream != nil, alreadyOffered: e.offered,
+	}
+	if e.cut() {
+		s.gap = e.gap()
+	}
+	e.lent, e.offered = e.lent || want.Rows > 0, e.offered || e.ended && want.Rows > 0
+	return s, stop
+}
+
+func (f *Fetcher) readPage(ctx context.Context, e *entry, ahead *lookahead, toTheEnd bool) error {
+	request := e.Request
+	request.Page, request.Fresh = e.next, e.passes > 1
+	page, err := ahead.fetch(ctx, request)
+	if err != nil {
+		return err
+	}
+	err = f.admit(e, page)
+	if moved := (*shift)(nil); errors.As(err, &moved) {
+		ahead.discard()
+		return e.restart(moved)
+	}
+	if err == nil && toTheEnd && !e.ended && !e.hopeless() {
+		ahead.start(request, page.Ahead)
+	}
+	return err
+}
+
+// shift is a sign that rows moved between two pages, so that one may have been skipped.
+type shift struct{ sign string }
+
+func (s *shift) Error() string { return s.sign }
+
+func (e *entry) restart(moved *shift) error {
+	if e.passes == mostPasses {
+		return e.contradiction(fmt.Sprintf("%v kept changing while it was read: %s, on each of %d tries", e.Request, moved.sign, mostPasses),
+			"Rows may have been skipped. Run the query when the data is quieter, or have the method sort by a unique column.")
+	}
+	lent := e.lent
+	e.abandoned.Store(true)
+	e.pass, e.passes = &pass{total: -1}, e.passes+1
+	if lent {
+		return ErrShifted
+	}
+	return nil
+}
+
+func (e *entry) contradiction(cause string, details ...string) error {
+	return &source.IncompleteError{Reason: source.Contradiction, Cause: cause, Details: details, Method: e.Method}
+}
+
+func (e *entry) gap() *source.IncompleteError {
+	var cause string
+	switch bound := e.Method.Bound; {
+	case e.atBound() && e.received == bound:
+		cause = fmt.Sprintf("%v returned %d rows, its bound", e.Method, bound)
+	case e.atBound():
+		cause = fmt.Sprintf("%v returned %d rows, past its bound of %d", e.Method, e.received, bound)
+	case e.truncated:
+		cause = fmt.Sprintf("%v marked its reply as cut after %d rows", e.Method, e.counted)
+	case e.hopeless():
+		cause = fmt.Sprintf("%v reports %d rows, and its bound is %d", e.Method, e.total, bound)
+	default:
+		cause = fmt.Sprintf("%v reports %d rows, and gave only %d", e.Method, e.total, e.counted)
+	}
+	if binding := e.Binding(); binding != "" {
+		cause += ", for " + binding
+	}
+	return &source.IncompleteError{
+		Reason: source.Cut, Cause: cause, Method: e.Method,
+		Details: []string{"The service gives no more, and the query needs every row of " + e.Method.Relation.Name + "."},
+	}
+}

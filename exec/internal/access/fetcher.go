@@ -1,0 +1,178 @@
+// Package access makes a run's accesses: each at most once, read as far as it is wanted, checked against the
+// catalog, and split where it is cut.
+package access
+
+import (
+	"cmp"
+	"slices"
+	"sync"
+	"time"
+
+	"github.com/allrows/allrows/catalog"
+	"github.com/allrows/allrows/exec/internal/table"
+	"github.com/allrows/allrows/exec/source"
+	"github.com/allrows/allrows/synth/plan"
+)
+
+// Fetcher is the access cache of one run. Under the idempotent semantics (app:idempotent) an access has one output,
+// however many steps want it. It is safe for concurrent use, but for Prepare.
+type Fetcher struct {
+	Source source.Source
+	Spool  *table.Spool
+	Warn   func(string)
+	// Horizon is what `max: now` means. No row may lie beyond it.
+	Horizon time.Time
+
+	plan      *plan.Plan
+	stores    map[*catalog.Method]*store
+	relations map[*catalog.Relation]*relation
+	warned    sync.Map
+}
+
+// store holds all that one method has given.
+type store struct {
+	method   *catalog.Method
+	relation *relation
+	columns  []*catalog.Column // a row holds these, and then its digest
+	rows     *table.Table
+	identity *table.Key // tells its rows apart, if it can
+	keyed    bool       // identity is a key, and not just all the columns
+
+	mu      sync.Mutex
+	entries map[string]*entry
+}
+
+// Prepare works out which columns to read of each method. What was fetched for an earlier plan is kept if it has them.
+func (f *Fetcher) Prepare(p *plan.Plan) {
+	if f.plan = p; f.stores == nil {
+		f.stores, f.relations = map[*catalog.Method]*store{}, map[*catalog.Relation]*relation{}
+	}
+	wanted := map[*catalog.Method][]*catalog.Column{}
+	var methods []*catalog.Method
+	for _, step := range p.Steps {
+		for _, route := range step.Routes {
+			m := route.Method
+			if _, listed := wanted[m]; !listed {
+				methods, wanted[m] = append(methods, m), checkedColumns(m)
+			}
+			for _, b := range step.Bindings {
+				wanted[m] = append(wanted[m], b.Column)
+			}
+			if f.relations[m.Relation] == nil {
+				f.relations[m.Relation] = &relation{Relation: m.Relation, copies: map[string]int{}}
+			}
+			r := f.relations[m.Relation]
+			r.scans++
+			r.overlaps = r.overlaps || r.scans > 1 || step.Inputs != nil || m.Bound > 0 || m.Range != nil || len(m.Filters) > 0
+		}
+	}
+	for _, m := range methods {
+		old := f.stores[m]
+		if old != nil && !slices.ContainsFunc(wanted[m], func(c *catalog.Column) bool { return !slices.Contains(old.columns, c) }) {
+			continue
+		}
+		columns := wanted[m]
+		slices.SortFunc(columns, func(a, b *catalog.Column) int { return cmp.Compare(a.Index, b.Index) })
+		f.stores[m] = f.relations[m.Relation].addStore(m, slices.Compact(columns), f.Spool)
+	}
+}
+
+// checkedColumns returns what is read of every row, so that it can be held against the request and against other rows.
+func checkedColumns(m *catalog.Method) []*catalog.Column {
+	columns := slices.Concat(m.Inputs, m.Relation.Key(m.Returns))
+	if m.Range != nil {
+		columns = append(columns, m.Range.Column)
+	}
+	if m.Order != nil {
+		columns = append(columns, m.Order.Column)
+	}
+	for _, filter := range m.Filters {
+		if m.Bound > 0 && filter.Column.Values != nil && slices.Contains(m.Returns, filter.Column) {
+			columns = append(columns, filter.Column)
+		}
+	}
+	return columns
+}
+
+// Table returns the table that a method's spans lie in, and its columns.
+func (f *Fetcher) Table(m *catalog.Method) (*table.Table, []*catalog.Column) {
+	return f.stores[m].rows, f.stores[m].columns
+}
+
+func (s *store) index(column *catalog.Column) int { return slices.Index(s.columns, column) }
+
+// key returns nil unless the store has all the columns.
+func (s *store) key(columns []*catalog.Column) *table.Key {
+	key := &table.Key{}
+	for _, column := range columns {
+		if s.index(column) < 0 {
+			return nil
+		}
+		key.Add(s.index(column), column.Domain)
+	}
+	return key
+}
+
+// Access is a method with a binding.
+type Access struct {
+	source.Request
+	// MostRows is all that the constraints allow it, or 0.
+	MostRows int
+}
+
+func (a Access) key() string {
+	key := a.High.AppendKey(a.Low.AppendKey(nil))
+	for _, f := range a.Fixed {
+		key = catalog.IntValue(int64(f.Column.Index)).AppendKey(key)
+		for _, v := range f.Values {
+			key = f.Column.Fold(v).AppendKey(key)
+		}
+	}
+	return string(key)
+}
+
+func (f *Fetcher) entry(a Access) *entry {
+	s, key := f.stores[a.Method], a.key()
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if s.entries[key] == nil {
+		s.entries[key] = newEntry(s, a)
+	}
+	return s.entries[key]
+}
+
+// Begun reports whether some step has asked for the access already.
+func (f *Fetcher) Begun(a Access) bool {
+	s := f.stores[a.Method]
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return s.entries[a.key()] != nil
+}
+
+// Copies returns how often the service listed a row of a relation without a key. The row holds all its columns.
+func (f *Fetcher) Copies(r *catalog.Relation, row table.Row) int {
+	known := f.relations[r]
+	if known == nil {
+		return 1
+	}
+	known.mu.Lock()
+	defer known.mu.Unlock()
+	return max(1, known.copies[rowKey(row)])
+}
+
+func rowKey(row table.Row) string {
+	var key []byte
+	for _, v := range row {
+		key = v.AppendKey(key)
+	}
+	return string(key)
+}
+
+// Concurrency returns how many requests to a method's service may be under way at once.
+func Concurrency(m *catalog.Method) int {
+	const withoutService = 4
+	if service := m.Relation.Catalog.Service; service != nil {
+		return service.Concurrency
+	}
+	return withoutService
+}

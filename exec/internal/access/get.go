@@ -1,0 +1,135 @@
+package access
+
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	"golang.org/x/sync/errgroup"
+
+	"github.com/allrows/allrows/exec/internal/table"
+	"github.com/allrows/allrows/exec/source"
+)
+
+// Want says how much of an access a step needs.
+type Want struct {
+	// Rows, unless 0, is how many will do for now.
+	Rows int
+	// Sorted says that those must be the first in the method's order.
+	Sorted bool
+	// EvenIfCut asks for all that can be had of an access that cannot be had whole.
+	EvenIfCut bool
+	// Stream, if not nil, is given rows as they come. They are then left out of the Output.
+	Stream func(table.Span) error
+}
+
+// Output is the rows of an access, in its method's table. A row may come twice.
+type Output struct {
+	Spans   []table.Span
+	Rows    int
+	skipped int
+	// More says that the access stopped because it had the rows that were wanted.
+	More bool
+	// Gaps says which rows cannot be had.
+	Gaps []*source.IncompleteError
+}
+
+func (o *Output) add(part Output) {
+	o.Spans, o.Rows, o.Gaps = append(o.Spans, part.Spans...), o.Rows+part.Rows, append(o.Gaps, part.Gaps...)
+	o.More, o.skipped = o.More || part.More, o.skipped+part.skipped
+}
+
+// Get makes an access, or goes on with it, or just returns its output. If it is cut, Get tries to get its rows in parts.
+func (f *Fetcher) Get(ctx context.Context, a Access, want Want) (Output, error) {
+	e, first := f.entry(a), want
+	first.EvenIfCut = want.EvenIfCut && !f.divisible(a)
+	s, err := f.read(ctx, e, first)
+	out := Output{Rows: s.counted, skipped: s.skipped}
+	if !s.streamed {
+		out.Spans = s.spans
+	}
+	if spent := (*source.IncompleteError)(nil); errors.As(err, &spent) && spent.Reason != source.Contradiction {
+		out.Gaps = append(out.Gaps, spent)
+		return out, nil
+	}
+	switch {
+	case err != nil:
+		return out, err
+	case want.Sorted && s.unsorted:
+		return out, e.contradiction(fmt.Sprintf("%v does not give its rows in the order of %s", a.Request, a.Method.Order.Column.Name),
+			fmt.Sprintf("The plan rests on that (%v). Correct the method's `order`.", a.Method.At))
+	case s.ended && s.gap == nil:
+		return out, nil
+	// The rows up to the cut may be enough, so the step has a look at them before any more is spent.
+	case want.Rows > 0 && s.counted > 0 && (s.counted >= want.Rows || !s.alreadyOffered):
+		out.More = true
+		return out, nil
+	}
+	return f.getInParts(ctx, a, s, out, want)
+}
+
+func (f *Fetcher) getInParts(ctx context.Context, a Access, s snapshot, out Output, want Want) (Output, error) {
+	parts, obstacle := f.divide(a, s.total)
+	if parts == nil {
+		s.gap.Details = append(s.gap.Details, obstacle)
+		out.Gaps = append(out.Gaps, s.gap)
+		return out, nil
+	}
+	if want.Stream = nil; want.Sorted {
+		want.Rows, want.Sorted = 0, false
+	}
+	whole, err := f.getAll(ctx, parts, want)
+	if err != nil {
+		return out, err
+	}
+	// The parts must account for all that the whole had, or the catalog has not told where every row is.
+	if known := max(s.total, s.counted); whole.Gaps == nil && !whole.More && whole.Rows+whole.skipped < known {
+		s.gap.Details = append(s.gap.Details, fmt.Sprintf("Its parts hold only %d of its %d rows. Check the method's `range` and `filters`.", whole.Rows, known))
+		whole.Gaps = append(whole.Gaps, s.gap)
+	}
+	if obstacle != "" {
+		s.gap.Details = append(s.gap.Details, obstacle)
+		whole.Gaps = append(whole.Gaps, s.gap)
+	}
+	if whole.Gaps != nil || whole.More {
+		whole.Spans = append(out.Spans, whole.Spans...)
+	}
+	return whole, nil
+}
+
+var errGap = errors.New("a part cannot be had whole")
+
+func (f *Fetcher) getAll(ctx context.Context, parts []Access, want Want) (Output, error) {
+	var all Output
+	if want.Rows > 0 {
+		for _, part := range parts {
+			if all.More = all.More || all.Rows >= want.Rows; all.More {
+				break
+			}
+			out, err := f.Get(ctx, part, want)
+			if err != nil {
+				return all, err
+			}
+			all.add(out)
+		}
+		return all, nil
+	}
+	outputs := make([]Output, len(parts))
+	group, ctx := errgroup.WithContext(ctx)
+	group.SetLimit(Concurrency(parts[0].Method))
+	for i, part := range parts {
+		group.Go(func() (err error) {
+			if outputs[i], err = f.Get(ctx, part, want); err == nil && outputs[i].Gaps != nil && !want.EvenIfCut {
+				return errGap // the other parts are no longer worth their requests
+			}
+			return err
+		})
+	}
+	if err := group.Wait(); err != nil && !errors.Is(err, errGap) {
+		return all, err
+	}
+	for _, out := range outputs {
+		all.add(out)
+	}
+	return all, nil
+}

@@ -1,0 +1,263 @@
+package exec
+
+import (
+	"context"
+	"errors"
+	"slices"
+	"sync"
+
+	"golang.org/x/sync/errgroup"
+
+	"github.com/allrows/allrows/catalog"
+	"github.com/allrows/allrows/exec/internal/access"
+	"github.com/allrows/allrows/exec/internal/table"
+	"github.com/allrows/allrows/exec/source"
+	"github.com/allrows/allrows/synth/plan"
+)
+
+// task is one access that a step has asked for.
+type task struct {
+	access.Access
+	started bool
+	done    chan struct{}
+	output  access.Output
+	side    *side
+}
+
+// lookup runs an access step. One goroutine reads ahead in the input and starts the accesses. Another follows it,
+// and joins each row with its access's output, so that the order of the rows does not depend on that of the replies.
+type lookup struct {
+	*stepRun
+	routes []*route // the one to take, then those to fall back on
+
+	mu    sync.Mutex
+	tasks map[string]*task // of the first route
+}
+
+var errEnough = errors.New("the step has taken its rows for this round")
+
+func (s *stepRun) access(ctx context.Context) error {
+	l := &lookup{stepRun: s, tasks: map[string]*task{}}
+	var err error
+	if l.routes, err = s.rankRoutes(ctx); err != nil {
+		return err
+	}
+	if len(s.inputs) == 0 {
+		return l.tryRoutes(ctx, nil, l.routes, nil)
+	}
+	group, ctx := errgroup.WithContext(ctx)
+	group.Go(func() error { return l.startAccesses(ctx) })
+	group.Go(func() error {
+		more, err := l.eachTaken(ctx, func(row table.Row) error { return l.joinRow(ctx, row) }, s.writer.Flush)
+		s.own.more = s.own.more || more
+		return err
+	})
+	return group.Wait()
+}
+
+// eachTaken streams as much of the input as the step takes in this round, and reports whether it left any.
+func (s *stepRun) eachTaken(ctx context.Context, visit func(table.Row) error, caughtUp func() error) (more bool, err error) {
+	limited := s.step.Early == plan.Anywhere || s.step.Early == plan.InputPrefix
+	err = s.eachInput(ctx, func(n int, row table.Row) error {
+		if limited && n >= s.take {
+			return errEnough
+		}
+		return visit(row)
+	}, caughtUp)
+	if errors.Is(err, errEnough) {
+		return true, nil
+	}
+	return false, err
+}
+
+// task returns nil for a row that no access can match.
+func (l *lookup) task(row table.Row) *task {
+	r := l.routes[0]
+	if r.impossible(row) {
+		return nil
+	}
+	var buffer [64]byte
+	key := r.given.Append(buffer[:0], row)
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	t := l.tasks[string(key)]
+	if t == nil {
+		t = &task{Access: r.access(row), done: make(chan struct{})}
+		l.tasks[string(key)] = t
+	}
+	return t
+}
+
+func (l *lookup) startAccesses(ctx context.Context) error {
+	r := l.routes[0]
+	workers, ctx := errgroup.WithContext(ctx)
+	workers.SetLimit(access.Concurrency(r.Method))
+	start := func(tasks ...*task) { workers.Go(func() error { return l.perform(ctx, tasks) }) }
+	batches, order := map[string][]*task{}, []string(nil)
+	_, err := l.eachTaken(ctx, func(row table.Row) error {
+		t := l.task(row)
+		if t == nil || t.started {
+			return nil
+		}
+		if t.started = true; r.Method.Batch == nil || l.fetcher.Begun(t.Access) {
+			start(t)
+			return context.Cause(ctx)
+		}
+		key := access.BatchKey(t.Access)
+		if _, known := batches[key]; !known {
+			order = append(order, key)
+		}
+		if batches[key] = append(batches[key], t); len(batches[key]) == r.Method.Batch.Size {
+			start(batches[key]...)
+			batches[key] = nil
+		}
+		return context.Cause(ctx)
+	}, nil)
+	for _, key := range order {
+		if err == nil && batches[key] != nil {
+			start(batches[key]...)
+		}
+	}
+	if failed := workers.Wait(); failed != nil {
+		return failed
+	}
+	return err
+}
+
+func (l *lookup) perform(ctx context.Context, tasks []*task) (err error) {
+	if len(tasks) > 1 {
+		accesses := make([]access.Access, len(tasks))
+		for i, t := range tasks {
+			accesses[i] = t.Access
+		}
+		if err := l.fetcher.Preload(ctx, accesses); err != nil {
+			return err
+		}
+	}
+	for _, t := range tasks {
+		if t.output, err = l.get(ctx, l.routes[0], t.Access, nil); err != nil {
+			return err
+		}
+		close(t.done)
+	}
+	return nil
+}
+
+func (l *lookup) joinRow(ctx context.Context, row table.Row) error {
+	t := l.task(row)
+	if t == nil {
+		return nil
+	}
+	select {
+	case <-t.done:
+	default:
+		if err := l.writer.Flush(); err != nil {
+			return err
+		}
+		select {
+		case <-t.done:
+		case <-ctx.Done():
+			return context.Cause(ctx)
+		}
+	}
+	if err := l.joinTask(ctx, l.routes[0], t, row); err != nil || t.output.Gaps == nil {
+		return err
+	}
+	return l.tryRoutes(ctx, row, l.routes[1:], t.output.Gaps)
+}
+
+func (l *lookup) joinTask(ctx context.Context, r *route, t *task, row table.Row) error {
+	if t.side == nil {
+		prepared, err := r.joiner.prepare(r.rows, t.output.Spans)
+		if err != nil {
+			return err
+		}
+		t.side = &prepared
+	}
+	l.own.more = l.own.more || t.output.More
+	return r.joiner.extend(ctx, row, *t.side)
+}
+
+// tryRoutes joins a row by one route after another, until one is not cut. Gaps are those of any route tried before.
+func (l *lookup) tryRoutes(ctx context.Context, row table.Row, routes []*route, gaps []*source.IncompleteError) error {
+	for _, r := range routes {
+		if r.impossible(row) {
+			return nil
+		}
+		key := string(r.given.Append(nil, row))
+		t := r.tried[key]
+		if t == nil {
+			t = &task{Access: r.access(row)}
+			var err error
+			if t.output, err = l.get(ctx, r, t.Access, l.streamer(ctx, r)); err != nil {
+				return err
+			}
+			r.tried[key] = t
+		}
+		if err := l.joinTask(ctx, r, t, row); err != nil || t.output.Gaps == nil {
+			return err
+		}
+		if gaps == nil {
+			gaps = t.output.Gaps
+		}
+	}
+	if !l.partial && l.step.Early != plan.Anywhere {
+		return gaps[0]
+	}
+	l.own.gaps = append(l.own.gaps, gaps...)
+	return nil
+}
+
+// streamer lets the steps that follow a lone access start on its first page.
+func (l *lookup) streamer(ctx context.Context, r *route) func(table.Span) error {
+	if len(l.inputs) > 0 || r.oneRow || l.step.Early == plan.TiePrefix {
+		return nil
+	}
+	return func(span table.Span) error {
+		if err := r.joiner.extend(ctx, nil, side{rows: r.rows, spans: []table.Span{span}}); err != nil {
+			return err
+		}
+		return l.writer.Flush()
+	}
+}
+
+// get makes an access, and trims its output to what the step can use.
+func (l *lookup) get(ctx context.Context, r *route, a access.Access, stream func(table.Span) error) (access.Output, error) {
+	want := access.Want{EvenIfCut: l.partial, Stream: stream}
+	switch early := l.step.Early; {
+	case r.oneRow:
+		want.Rows = 1
+	case early == plan.Anywhere && len(l.inputs) > 0 && len(r.variable) == 0:
+		want.EvenIfCut = true // a scan that stands in for lookups was chosen at its full cost
+	case early == plan.Anywhere || early == plan.RowPrefix || early == plan.TiePrefix:
+		want.Rows, want.Sorted = l.take, early != plan.Anywhere
+	}
+	out, err := l.fetcher.Get(ctx, a, want)
+	switch {
+	case err != nil:
+	case r.oneRow && len(out.Spans) > 0:
+		first := out.Spans[0].First
+		out = access.Output{Spans: []table.Span{{First: first, End: first + 1}}}
+	case l.step.Early == plan.TiePrefix && out.More:
+		out.Spans, err = withoutLastTies(r, out.Spans)
+	}
+	return out, err
+}
+
+// withoutLastTies drops the rows that tie with the last, since the next page may hold more of them.
+func withoutLastTies(r *route, spans []table.Span) ([]table.Span, error) {
+	at, kept := slices.Index(r.columns, r.Method.Order.Column), 0
+	var last catalog.Value
+	var cut table.Span
+	for i, span := range spans {
+		if err := r.rows.Each(span, func(n int, row table.Row) error {
+			if row[at] != last {
+				last, kept, cut = row[at], i, table.Span{First: span.First, End: n}
+			}
+			return nil
+		}); err != nil {
+			return nil, err
+		}
+	}
+	return append(spans[:kept:kept], cut), nil
+}

@@ -1,0 +1,163 @@
+package exec
+
+import (
+	"context"
+	"fmt"
+	"slices"
+
+	"golang.org/x/sync/errgroup"
+
+	"github.com/allrows/allrows/catalog"
+	"github.com/allrows/allrows/exec/internal/table"
+	"github.com/allrows/allrows/exec/source"
+	"github.com/allrows/allrows/synth/plan"
+)
+
+// status says how a table falls short of all its rows. The zero value means that it does not.
+type status struct {
+	more bool // a later round would add rows
+	gaps []*source.IncompleteError
+}
+
+func (s *status) add(other status) {
+	s.more = s.more || other.more
+	seen := map[string]bool{}
+	s.gaps = slices.DeleteFunc(append(s.gaps, other.gaps...), func(gap *source.IncompleteError) bool {
+		again := seen[gap.Cause]
+		seen[gap.Cause] = true
+		return again
+	})
+}
+
+func (s status) whole() bool { return !s.more && len(s.gaps) == 0 }
+
+// output is a step's table. Its status is valid once the table is closed.
+type output struct {
+	*table.Table
+	vars []plan.Var
+	status
+	done chan struct{}
+}
+
+func (o *output) wait(ctx context.Context) error {
+	select {
+	case <-o.done:
+		return nil
+	case <-ctx.Done():
+		return context.Cause(ctx)
+	}
+}
+
+// stream visits the rows as they come, and calls caughtUp whenever there are no more for now.
+func (o *output) stream(ctx context.Context, visit func(int, table.Row) error, caughtUp func() error) error {
+	for seen := 0; ; {
+		span, err := o.Await(ctx, seen)
+		if err != nil || span.Len() == 0 {
+			return err
+		}
+		const rowsBetweenPolls = 4096
+		span.End = min(span.End, span.First+rowsBetweenPolls)
+		if err := o.Each(span, visit); err != nil {
+			return err
+		}
+		if seen = span.End; caughtUp != nil {
+			if err := caughtUp(); err != nil {
+				return err
+			}
+		}
+	}
+}
+
+// round runs every step whose table could still grow.
+func (x *execution) round(ctx context.Context) error {
+	group, ctx := errgroup.WithContext(ctx)
+	var runs []*stepRun
+	for i := range x.plan.Steps {
+		step := &x.plan.Steps[i]
+		if x.outputs[i] != nil && !x.outputs[i].more {
+			continue
+		}
+		x.outputs[i] = &output{Table: table.New(&x.spool, len(step.Output)), vars: step.Output, done: make(chan struct{})}
+		runs = append(runs, x.newStepRun(step, x.outputs[i]))
+	}
+	for _, run := range runs {
+		group.Go(func() error { return run.run(ctx) })
+	}
+	return group.Wait()
+}
+
+// stepRun is one step in one round.
+type stepRun struct {
+	*execution
+	step   *plan.Step
+	inputs []*output
+	out    *output
+	writer *table.Writer
+	own    status
+}
+
+func (x *execution) newStepRun(step *plan.Step, out *output) *stepRun {
+	s := &stepRun{execution: x, step: step, out: out, writer: table.NewWriter(out.Table)}
+	var known []plan.Var
+	for _, input := range step.Inputs {
+		s.inputs, known = append(s.inputs, x.outputs[input]), append(known, x.outputs[input].vars...)
+	}
+	for _, b := range step.Bindings {
+		if b.Term.IsVar {
+			known = append(known, b.Term.Var)
+		}
+	}
+	// Between steps a repeated row only wastes work, so they are looked for where a dropped column makes them likely.
+	drops := slices.ContainsFunc(known, func(v plan.Var) bool { return !slices.Contains(step.Output, v) })
+	if drops || len(step.Output) == 0 || step.Op == plan.OpProject || step.Op == plan.OpUnion {
+		s.writer = table.NewDistinctWriter(out.Table, x.key(step.Output, step.Output))
+	}
+	return s
+}
+
+// comparison returns the domain by which a variable's values are told apart.
+func (x *execution) comparison(v plan.Var) catalog.Domain {
+	variable := x.plan.Variables[v]
+	return catalog.Domain{Type: variable.Type, NoCase: variable.NoCase && !variable.Exact}
+}
+
+// key picks some variables from rows that hold vars.
+func (x *execution) key(vars, picked []plan.Var) table.Key {
+	var key table.Key
+	for _, v := range picked {
+		key.Add(slices.Index(vars, v), x.comparison(v))
+	}
+	return key
+}
+
+func (s *stepRun) run(ctx context.Context) error {
+	operators := map[plan.Op]func(context.Context) error{
+		plan.OpAccess: s.access, plan.OpValues: s.values, plan.OpCompute: s.compute, plan.OpSelect: s.filter,
+		plan.OpJoin: s.join, plan.OpSort: s.sort, plan.OpProject: s.project, plan.OpUnion: s.union,
+	}
+	operator := operators[s.step.Op]
+	if operator == nil {
+		return fmt.Errorf("the plan has a step of the unknown kind %q", s.step.Op)
+	}
+	if err := operator(ctx); err != nil {
+		return err
+	}
+	if err := s.writer.Flush(); err != nil {
+		return err
+	}
+	for _, input := range s.inputs {
+		if err := input.wait(ctx); err != nil {
+			return err
+		}
+		s.own.add(input.status)
+	}
+	// No missing row matters to a table that only says whether there is one, nor to a join with nothing.
+	nothing := func(input *output) bool { return input.Len() == 0 && input.whole() }
+	if len(s.step.Output) == 0 && s.out.Len() > 0 || s.step.Op == plan.OpJoin && slices.ContainsFunc(s.inputs, nothing) {
+		s.own = status{}
+	}
+	s.out.status = s.own
+	s.out.Close()
+	close(s.out.done)
+	return nil
+}

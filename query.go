@@ -1,0 +1,146 @@
+package allrows
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"iter"
+	"slices"
+	"time"
+
+	"github.com/allrows/allrows/exec"
+	"github.com/allrows/allrows/exec/source"
+	"github.com/allrows/allrows/synth"
+	"github.com/allrows/allrows/synth/plan"
+)
+
+// Rows is an answer. It is all there before the first row is read, and must be closed.
+type Rows struct {
+	columns   []string
+	guarantee plan.Guarantee
+	result    *exec.Result
+	run       *exec.Run
+}
+
+// Columns returns the names of the columns, in the order of the select list.
+func (r *Rows) Columns() []string { return slices.Clone(r.columns) }
+
+// Guarantee says why the answer is complete, unless it came with an error.
+func (r *Rows) Guarantee() plan.Guarantee { return r.guarantee }
+
+// Len returns the number of rows.
+func (r *Rows) Len() int { return r.result.Len() }
+
+var errStopped = errors.New("the caller stopped reading")
+
+// All yields the rows, and can do so again. A row is valid until the next; use slices.Clone to keep it.
+// The only error is a failure to read a large answer back from its temporary file.
+func (r *Rows) All() iter.Seq2[[]Value, error] {
+	return func(yield func([]Value, error) bool) {
+		err := r.result.Each(func(row []Value) error {
+			if !yield(row, nil) {
+				return errStopped
+			}
+			return nil
+		})
+		if err != nil && !errors.Is(err, errStopped) {
+			yield(nil, err)
+		}
+	}
+}
+
+// Close frees the answer's temporary files.
+func (r *Rows) Close() error { return r.run.Close() }
+
+// Query answers a query completely, or returns an error: an [InputError], a [*NoPlanError], an [*IncompleteError],
+// or a failure. Only under Options.Partial can it return both rows and an error.
+func (db *DB) Query(ctx context.Context, sql string, options Options) (*Rows, error) {
+	s, began := newSession(db, options), time.Now()
+	ctx, cancel := s.limit(ctx)
+	defer cancel()
+	rows, err := s.query(ctx, sql)
+	if err != nil && ctx.Err() != nil && rows == nil {
+		err = context.Cause(ctx)
+	}
+	if s.run != nil {
+		s.noteChecks()
+		if rows == nil {
+			_ = s.run.Close() // the query's own error matters more
+		}
+	}
+	if s.report.Elapsed = time.Since(began); options.Report != nil {
+		*options.Report = s.report
+	}
+	return rows, err
+}
+
+func (s *session) query(ctx context.Context, sql string) (*Rows, error) {
+	planning := s.planning()
+	p, err := synth.Plan(ctx, s.db.catalogs, sql, planning)
+	if err != nil {
+		return nil, err
+	}
+	s.report.Guarantee = p.Guarantee
+	if err := s.start(ctx); err != nil {
+		return nil, err
+	}
+	if err := s.run.Validate(ctx, p); err != nil {
+		return nil, err
+	}
+	if p.Guarantee == plan.None || s.RequireProof && p.Guarantee != plan.Proved {
+		planning.Advise, planning.Timeout = true, min(cmp.Or(planning.Timeout, time.Second), time.Second)
+		if advised, err := synth.Plan(ctx, s.db.catalogs, sql, planning); err == nil {
+			p.Advice = advised.Advice
+		}
+		return nil, &NoPlanError{p}
+	}
+	if err := s.connect(ctx, p); err != nil {
+		return nil, err
+	}
+	rows, err := s.execute(ctx, p, false)
+	var incomplete *IncompleteError
+	if !errors.As(err, &incomplete) || incomplete.Reason == source.Contradiction {
+		return rows, err
+	}
+	if rows, otherErr := s.replan(ctx, sql, planning, incomplete); rows != nil || otherErr != nil {
+		return rows, otherErr
+	}
+	if !s.Partial {
+		return nil, err
+	}
+	return s.execute(ctx, p, true)
+}
+
+// replan looks for a way round the methods that turn out to be cut. What has been fetched is not fetched again.
+// It returns neither rows nor an error if there is none.
+func (s *session) replan(ctx context.Context, sql string, planning synth.Options, gap *IncompleteError) (*Rows, error) {
+	for gap.Reason == source.Cut && gap.Method != nil && gap.Method.Bound > 0 && !slices.Contains(planning.Avoid, gap.Method) {
+		planning.Avoid = append(planning.Avoid, gap.Method)
+		p, err := synth.Plan(ctx, s.db.catalogs, sql, planning)
+		if err != nil || p.Guarantee == plan.None || s.connect(ctx, p) != nil {
+			return nil, err
+		}
+		rows, err := s.execute(ctx, p, false)
+		if !errors.As(err, &gap) || gap.Reason == source.Contradiction {
+			return rows, err
+		}
+	}
+	return nil, nil
+}
+
+func (s *session) execute(ctx context.Context, p *plan.Plan, partial bool) (*Rows, error) {
+	s.report.Guarantee, s.report.Monotone = p.Guarantee, p.Monotone
+	result, err := s.run.Execute(ctx, p, partial)
+	if err != nil {
+		return nil, err
+	}
+	s.report.Rows = result.Len()
+	for _, gap := range result.Gaps {
+		s.report.Missing = append(s.report.Missing, gap.Cause)
+	}
+	rows := &Rows{columns: p.Columns, guarantee: p.Guarantee, result: result, run: s.run}
+	if len(result.Gaps) > 0 {
+		return rows, result.Gaps[0]
+	}
+	return rows, nil
+}

@@ -1,0 +1,213 @@
+package allrows
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"sync"
+	"time"
+
+	"github.com/allrows/allrows/catalog"
+	"github.com/allrows/allrows/catalog/diag"
+	"github.com/allrows/allrows/connectors"
+	"github.com/allrows/allrows/exec"
+	"github.com/allrows/allrows/exec/source"
+	"github.com/allrows/allrows/synth/plan"
+)
+
+const (
+	defaultMaxAge = 24 * time.Hour
+	// When the time runs out under Partial, this much more goes to making an answer of what was fetched.
+	partialGrace = 10 * time.Second
+)
+
+// session is one query's use of a DB. As a source, it sends each request to its catalog's, within the budgets.
+type session struct {
+	Options
+	db       *DB
+	run      *exec.Run
+	cache    *connectors.Cache
+	sources  map[*catalog.Catalog]source.Source
+	deadline time.Time
+
+	mu      sync.Mutex
+	report  Report
+	fetched int
+	quota   int
+}
+
+func newSession(db *DB, options Options) *session {
+	return &session{Options: options, db: db, sources: map[*catalog.Catalog]source.Source{}, quota: -1, report: Report{ByMethod: map[string]int{}}}
+}
+
+func (s *session) outOfTime() error {
+	return &IncompleteError{Reason: source.Budget, Cause: fmt.Sprintf("the time limit of %v ran out", s.Timeout)}
+}
+
+func (s *session) limit(ctx context.Context) (context.Context, context.CancelFunc) {
+	if s.Timeout <= 0 {
+		return context.WithCancel(ctx)
+	}
+	end := time.Now().Add(s.Timeout)
+	if s.deadline = end; s.Partial {
+		end = end.Add(partialGrace)
+	}
+	return context.WithDeadlineCause(ctx, end, s.outOfTime())
+}
+
+func (s *session) start(ctx context.Context) (err error) {
+	const day = 24 * time.Hour
+	horizon := time.Now().Truncate(day).Add(2 * day)
+	if s.cache, err = s.db.openCache(ctx); err != nil {
+		return err
+	}
+	if s.cache != nil {
+		least := time.Now().Add(day / 4)
+		if s.Offline {
+			least = time.Time{}
+		}
+		if horizon, err = s.cache.Horizon(ctx, horizon, least); err != nil {
+			return err
+		}
+	} else if s.Offline {
+		return diag.List{{Position: diag.Position{File: "offline"}, Message: "there is no cache to answer from"}}
+	}
+	s.run = exec.NewRun(s, exec.Options{Warn: s.warn, Horizon: horizon})
+	return nil
+}
+
+func (db *DB) openCache(ctx context.Context) (_ *connectors.Cache, err error) {
+	db.mu.Lock()
+	defer db.mu.Unlock()
+	if db.cache == nil && db.cachePath != "" {
+		db.cache, err = connectors.OpenCache(ctx, db.cachePath)
+	}
+	return db.cache, err
+}
+
+func (db *DB) service(ctx context.Context, c *catalog.Catalog) (service *connectors.HTTP, err error) {
+	db.mu.Lock()
+	defer db.mu.Unlock()
+	switch service = db.services[c]; {
+	case service != nil:
+		return service, nil
+	case c == db.demo:
+		service, err = connectors.NewDemo(ctx, c)
+	default:
+		service, err = connectors.NewHTTP(c)
+	}
+	if err == nil {
+		db.services[c] = service
+	}
+	return service, err
+}
+
+// connect readies the services that the plan uses, and only those, so that the others need no secrets.
+func (s *session) connect(ctx context.Context, p *plan.Plan) error {
+	for _, step := range p.Steps {
+		for _, route := range step.Routes {
+			c := route.Method.Relation.Catalog
+			if s.db.sources[c] != nil {
+				continue
+			}
+			service, err := s.db.service(ctx, c)
+			if err != nil {
+				return err
+			}
+			if err := service.Ready(route.Method); err != nil {
+				return err
+			}
+			s.sources[c] = service.Source(s.httpSession())
+		}
+	}
+	return nil
+}
+
+func (s *session) httpSession() connectors.Session {
+	maxAge := cmp.Or(s.MaxAge, defaultMaxAge)
+	if s.Offline && s.MaxAge == 0 {
+		maxAge = math.MaxInt64
+	}
+	return connectors.Session{
+		Before: s.spend, Warn: s.warn, Cache: s.cache, MaxAge: maxAge, Offline: s.Offline,
+		After: func(line string, remaining int) {
+			s.note(Event{Kind: Requested, Message: line}, func() {
+				if remaining >= 0 {
+					s.quota = remaining
+				}
+			})
+		},
+		Waiting: func(message string, until time.Time) {
+			s.note(Event{Kind: Waiting, Message: message, Until: until}, func() {})
+		},
+		Reused: func(at time.Time) {
+			s.mu.Lock()
+			defer s.mu.Unlock()
+			if s.report.Reused++; s.report.Reused == 1 || at.Before(s.report.Oldest) {
+				s.report.Oldest = at
+			}
+		},
+	}
+}
+
+// note makes a change to the counts, and tells the watcher.
+func (s *session) note(event Event, change func()) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if change(); s.Watch != nil {
+		event.Rows, event.Requests, event.Quota = s.fetched, s.report.Requests, s.quota
+		s.Watch(event)
+	}
+}
+
+func (s *session) warn(message string) {
+	s.note(Event{Kind: Warned, Message: message}, func() { s.report.Warnings = append(s.report.Warnings, message) })
+}
+
+func fullName(m *catalog.Method) string { return m.Relation.Catalog.Name + "." + m.String() }
+
+func (s *session) spend(m *catalog.Method) error {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if s.MaxRequests > 0 && s.report.Requests == s.MaxRequests {
+		return &IncompleteError{Reason: source.Budget, Cause: fmt.Sprintf("the budget of %d requests is spent, and %v needs more", s.MaxRequests, m)}
+	}
+	s.report.Requests++
+	s.report.ByMethod[fullName(m)]++
+	return nil
+}
+
+// Fetch implements source.Source.
+func (s *session) Fetch(ctx context.Context, request source.Request) (source.Page, error) {
+	if !s.deadline.IsZero() {
+		var cancel context.CancelFunc
+		ctx, cancel = context.WithDeadlineCause(ctx, s.deadline, s.outOfTime())
+		defer cancel()
+	}
+	page, err := s.fetch(ctx, request)
+	if err != nil && ctx.Err() != nil {
+		return page, context.Cause(ctx)
+	}
+	s.note(Event{Kind: Fetched}, func() { s.fetched += len(page.Rows) })
+	return page, err
+}
+
+func (s *session) fetch(ctx context.Context, request source.Request) (source.Page, error) {
+	c := request.Method.Relation.Catalog
+	own := s.db.sources[c]
+	if own == nil {
+		return s.sources[c].Fetch(ctx, request)
+	}
+	if err := errors.Join(ctx.Err(), s.spend(request.Method)); err != nil {
+		return source.Page{}, err
+	}
+	return own.Fetch(ctx, request)
+}
+
+func (s *session) noteChecks() {
+	s.run.EachCheck(func(m *catalog.Method, binding string, rows int, cut bool) {
+		s.report.Checks = append(s.report.Checks, Check{Method: fullName(m), Binding: binding, Rows: rows, Bound: m.Bound, Cut: cut})
+	})
+}
