@@ -1,6 +1,7 @@
 package chase
 
 import (
+	"math/rand/v2"
 	"slices"
 
 	"github.com/allrows/allrows/synth/internal/logic"
@@ -14,6 +15,8 @@ type Fold struct {
 	Level int
 	// Dense makes each new null a real value. Otherwise it stands for NULL where its column allows that.
 	Dense bool
+	// Guess, if not nil, picks the nulls to reuse at random. Level then only says how late that tends to begin.
+	Guess *rand.Rand
 }
 
 // Unlimited is the depth at which to saturate a folded instance.
@@ -23,6 +26,7 @@ const maxFoldedLevel = 64
 
 type pedigree struct {
 	history []uint64 // a hash of its last 0, 1, 2... generations
+	tree    uint64   // the same for the nulls below one fact of the query, or below one bounded method
 	unique  int      // how many of its nearest ancestors, itself included, could not be reused
 }
 
@@ -35,19 +39,21 @@ func (f *Fold) rootPedigree(t logic.Term) pedigree {
 	if f == nil {
 		return pedigree{}
 	}
-	return pedigree{history: slices.Repeat([]uint64{mix(1, uint64(t))}, f.Level+1)}
+	return pedigree{tree: uint64(t), history: slices.Repeat([]uint64{mix(1, uint64(t))}, f.Level+1)}
 }
 
 // reuseNulls binds the existential variables of a trigger.
 func (in *Instance) reuseNulls(t trigger, head logic.Head, binding []logic.Term) {
 	in.copyDetermined(head, binding)
-	depth, unique := in.depthOf(t), 0
+	depth, unique, tree := in.depthOf(t), 0, mix(3, uint64(t.number))
 	for _, v := range t.rule.Frontier {
-		unique = max(unique, in.info(binding[v]).unique)
+		if unique = max(unique, in.info(binding[v]).unique); v == t.rule.Frontier[0] && t.rule.Role != logic.SomeRow {
+			tree = in.info(binding[v]).tree
+		}
 	}
 	create := func(v logic.Term, unique int) {
 		binding[v] = in.newNull(depth)
-		in.nulls[binding[v]].pedigree = pedigree{history: in.history(t, v), unique: unique}
+		in.nulls[binding[v]].pedigree = pedigree{history: in.history(t, v), tree: tree, unique: unique}
 		if in.Fold.Dense {
 			in.add(logic.Unary(logic.NotNull, binding[v]), none, none)
 		}
@@ -57,7 +63,17 @@ func (in *Instance) reuseNulls(t trigger, head logic.Head, binding []logic.Term)
 		if binding[v] != unbound {
 			continue
 		}
+		if in.Fold.Guess != nil {
+			if !in.guess(head, binding, v, depth) {
+				create(v, 0)
+			}
+			continue
+		}
 		name := mix(in.history(t, v)[in.Fold.Level], uint64(depth%(in.Fold.Level+1)))
+		// Trees that share nulls are merged by the FDs, but keeping them apart makes a model several times larger.
+		if in.Fold.Level%2 == 0 && in.Fold.Level > 0 {
+			name = mix(name, tree)
+		}
 		if old, exists := in.named[name]; exists {
 			binding[v], reused = in.Find(old), append(reused, v)
 		} else {
@@ -77,13 +93,46 @@ func (in *Instance) reuseNulls(t trigger, head logic.Head, binding []logic.Term)
 	}
 }
 
+// guess binds v to some term of the right sort that breaks no dependency, the more likely the deeper it is.
+// History cannot tell how to close a chain of one-to-one references into a ring, and chance often can.
+func (in *Instance) guess(head logic.Head, binding []logic.Term, v logic.Term, depth int) bool {
+	const tries, recent = 12, 24
+	random := in.Fold.Guess
+	at := slices.IndexFunc(head.Atoms, func(a logic.Atom) bool { return in.Program.Sorts[a.Rel] != nil && slices.Contains(a.Args, v) })
+	if at < 0 || random.IntN(in.Fold.Level+2) > depth {
+		return false
+	}
+	sort := in.Program.Sorts[head.Atoms[at].Rel][slices.Index(head.Atoms[at].Args, v)]
+	for range tries {
+		// Most picks are among the facts around the trigger, so that far parts of the instance stay apart.
+		around := in.byRel[head.Atoms[at].Rel]
+		if near := head.Atoms[at].Args[random.IntN(len(head.Atoms[at].Args))].Under(binding); near != unbound && random.IntN(4) > 0 {
+			around = in.info(near).facts
+		}
+		if len(around) == 0 {
+			continue
+		}
+		f := in.facts[around[len(around)-1-random.IntN(min(len(around), recent))]]
+		sorts := in.Program.Sorts[f.Rel]
+		if i := random.IntN(max(len(sorts), 1)); sorts != nil && sorts[i] == sort {
+			if binding[v] = in.Find(f.Args[i]); !in.breaks(head, binding, func(logic.Term) bool { return true }) {
+				return true
+			}
+		}
+	}
+	binding[v] = unbound
+	return false
+}
+
 func (in *Instance) history(t trigger, v logic.Term) []uint64 {
 	history := make([]uint64, in.Fold.Level+1)
 	for level := range history {
 		history[level] = mix(mix(2, uint64(t.number)), uint64(v))
 		for _, parent := range t.rule.Frontier {
-			if level > 0 {
-				history[level] = mix(history[level], in.info(t.binding[parent]).history[level-1])
+			info := in.info(t.binding[parent])
+			// A null below a value that the plan knows tends to become known, and would give away its other parents.
+			if history[level] = mix(history[level], uint64(min(info.marks[logic.Accessible], 0))); level > 0 {
+				history[level] = mix(history[level], info.history[level-1])
 			}
 		}
 	}
@@ -132,9 +181,14 @@ func (in *Instance) copyDetermined(head logic.Head, binding []logic.Term) {
 
 // wouldMerge reports whether v is on the left of a dependency that the head would break.
 func (in *Instance) wouldMerge(head logic.Head, binding []logic.Term, v logic.Term) bool {
+	return in.breaks(head, binding, func(t logic.Term) bool { return t == v })
+}
+
+// breaks reports whether the head would break a dependency that has some term of interest on its left.
+func (in *Instance) breaks(head logic.Head, binding []logic.Term, interesting func(logic.Term) bool) bool {
 	for _, atom := range head.Atoms {
 		for _, d := range in.Program.Dependencies[atom.Rel] {
-			if !slices.ContainsFunc(d.From, func(p int) bool { return atom.Args[p] == v }) {
+			if !slices.ContainsFunc(d.From, func(p int) bool { return interesting(atom.Args[p]) }) {
 				continue
 			}
 			other := in.agreeing(atom, d, binding)

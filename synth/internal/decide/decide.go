@@ -1,10 +1,11 @@
-// Package decide settles whether a core is answerable, by running three searches in turn: a chase for a proof,
-// a folded chase for a finite counterexample, and, for the classes that have one, a decision procedure.
+// Package decide settles whether a core is answerable, by running searches in turn: a chase for a proof,
+// two folded chases for a finite counterexample, and, for the classes that have one, a decision procedure.
 package decide
 
 import (
 	"context"
 	"fmt"
+	"math/rand/v2"
 	"slices"
 	"time"
 
@@ -22,8 +23,8 @@ import (
 const (
 	// Each search may do this much whatever the deadline, so that a slow machine still plans ordinary queries.
 	graceWork = 300_000
-	// The decision procedure waits until the others have done this much, as they bring evidence and it does not.
-	linearDelay = 100_000
+	// Guessing and the decision procedure wait until the others have done this much, which is nearly always enough.
+	headStart = 100_000
 	// Once it has said no, this much more goes into finding a finite counterexample. There may be none.
 	evidenceWork = 5_000_000
 	workPerRule  = 150
@@ -63,10 +64,11 @@ type search struct {
 type decider struct {
 	Question
 	Answer
-	proving, refuting, deciding search
+	proving, refuting, guessing, deciding search
 
 	proof       prove.Attempt
 	fold        chase.Fold
+	guesses     uint64
 	decidedNo   bool
 	outOfMemory bool
 }
@@ -75,16 +77,17 @@ type decider struct {
 func (q Question) Decide(ctx context.Context) Answer {
 	d := &decider{Question: q}
 	d.proof = prove.Attempt{Context: q.Context, Program: q.Program, Start: q.Start, Axioms: q.proofAxioms(), Depth: 2, Effort: q.Effort}
-	d.proving.attempt, d.refuting.attempt, d.deciding.attempt = d.prove, d.refute, d.linearize
+	d.proving.attempt, d.refuting.attempt, d.guessing.attempt, d.deciding.attempt = d.prove, d.refute, d.guess, d.linearize
 	allowance := graceWork + workPerRule*len(q.Theory.Rules)
-	d.deciding.used, d.deciding.over = linearDelay+workPerRule*len(q.Theory.Rules), !q.Theory.Class.Linear()
+	d.deciding.used, d.deciding.over = headStart+workPerRule*len(q.Theory.Rules), !q.Theory.Class.Linear()
+	d.guessing.used = d.deciding.used
 	timed, cancel := context.WithDeadline(ctx, q.Deadline)
 	defer cancel()
 
 	for d.Verdict == "" {
-		running := slices.DeleteFunc([]*search{&d.proving, &d.refuting, &d.deciding}, func(s *search) bool { return s.over })
+		running := slices.DeleteFunc([]*search{&d.proving, &d.refuting, &d.guessing, &d.deciding}, func(s *search) bool { return s.over })
 		if len(running) == 0 {
-			return d.giveUp("the searches ended with neither a proof nor a counterexample that holds at the real bounds")
+			return d.giveUp("every search has ended")
 		}
 		next := slices.MinFunc(running, func(a, b *search) int { return a.used - b.used })
 		within := timed
@@ -136,9 +139,11 @@ func (q Question) modelAxioms() logic.Role {
 
 func (d *decider) prove(ctx context.Context, meter *chase.Meter) {
 	result := d.proof.Run(ctx, meter)
-	switch {
+	switch first := d.proving.used == 0; {
 	case result.Proof != nil:
 		d.Answer = Answer{Verdict: plan.Yes, Proof: result.Proof, Branches: result.Branches}
+	case meter.Spent() && first:
+		d.proof.Depth = 0 // the first depth is chosen for a good choice of plans, and a proof may need less
 	case meter.Spent():
 	// Cases multiply the steps of a plan, so a proof without them gets a head start.
 	case result.Cases && !d.proof.Split && (d.proof.Depth > 2 || !result.Deeper):
@@ -159,21 +164,37 @@ func (d *decider) noProof() {
 }
 
 func (d *decider) refute(ctx context.Context, meter *chase.Meter) {
-	attempt := refute.Attempt{Theory: d.Theory, Program: d.Program, Start: d.Start, Axioms: d.modelAxioms(), Fold: d.fold, Rough: d.ProofOnly}
-	result := attempt.Run(ctx, meter)
-	if result.NoProof {
-		d.noProof()
-	}
+	d.tryFold(ctx, meter, d.fold, &d.refuting)
 	switch {
-	case result.Model != nil:
-		d.Answer = Answer{Verdict: plan.No, Model: result.Model}
 	case meter.Spent():
 	case d.Theory.HasNulls && !d.fold.Dense:
 		d.fold.Dense = true
 	default:
 		d.fold = chase.Fold{Level: d.fold.Level + 1}
 	}
-	d.refuting.over = d.fold.Level > deepestFold || d.decidedNo && d.refuting.used+meter.Used() > evidenceWork
+	d.refuting.over = d.refuting.over || d.fold.Level > deepestFold
+}
+
+// guess makes many small tries, since one that grows large has most likely gone wrong.
+func (d *decider) guess(ctx context.Context, meter *chase.Meter) {
+	const levels, workPerTry = 5, 30_000
+	d.guesses++
+	try := chase.NewMeter(ctx, workPerTry+workPerRule*len(d.Theory.Rules))
+	fold := chase.Fold{Level: int(d.guesses % levels), Dense: d.Theory.HasNulls && d.guesses%2 == 0, Guess: rand.New(rand.NewPCG(d.guesses, 0))}
+	d.tryFold(ctx, try, fold, &d.guessing)
+	meter.Spend(try.Used())
+}
+
+func (d *decider) tryFold(ctx context.Context, meter *chase.Meter, fold chase.Fold, by *search) {
+	attempt := refute.Attempt{Theory: d.Theory, Program: d.Program, Start: d.Start, Axioms: d.modelAxioms(), Fold: fold, Rough: d.ProofOnly}
+	result := attempt.Run(ctx, meter)
+	if result.NoProof {
+		d.noProof()
+	}
+	if result.Model != nil {
+		d.Answer = Answer{Verdict: plan.No, Model: result.Model}
+	}
+	by.over = d.decidedNo && by.used+meter.Used() > evidenceWork
 }
 
 func (d *decider) linearize(_ context.Context, meter *chase.Meter) {
@@ -181,7 +202,7 @@ func (d *decider) linearize(_ context.Context, meter *chase.Meter) {
 	switch d.deciding.over = !meter.Spent(); {
 	case meter.Spent():
 	case result.Answerable:
-		d.refuting.over, d.proof.Only = true, result.Used
+		d.refuting.over, d.guessing.over, d.proof.Only = true, true, result.Used
 	default:
 		d.decidedNo = true
 		d.noProof()

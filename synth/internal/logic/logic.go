@@ -161,6 +161,8 @@ type Program struct {
 	Ground map[Term][]Rel
 	// Dependencies repeats some of the rules in a form that guides the search for models.
 	Dependencies map[Rel][]Dependency
+	// Sorts numbers the domain of each position of the relations that hold data.
+	Sorts map[Rel][]int
 }
 
 // Step is one firing of a rule. Binding gives its existential variables their new nulls, too.

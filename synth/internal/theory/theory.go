@@ -6,6 +6,8 @@
 package theory
 
 import (
+	"slices"
+
 	"github.com/allrows/allrows/catalog"
 	"github.com/allrows/allrows/synth/internal/core"
 	"github.com/allrows/allrows/synth/internal/logic"
@@ -97,6 +99,7 @@ func Compile(c *core.Core, options Options) *Theory {
 		constants: []Constant{{}}, interned: map[Constant]logic.Term{}, nextRel: logic.FirstFreeRel,
 	}
 	rules := t.reach()
+	t.addSorts()
 	for _, table := range t.Tables {
 		t.addConstraints(table)
 	}
@@ -114,6 +117,25 @@ func Compile(c *core.Core, options Options) *Theory {
 	}
 	t.addQueries()
 	return t
+}
+
+func (t *Theory) addSorts() {
+	type sort struct {
+		catalog.Domain
+		spelled bool
+	}
+	var sorts []sort
+	t.Sorts = make(map[logic.Rel][]int, len(t.Tables))
+	for _, table := range t.Tables {
+		numbers := make([]int, len(table.Slots))
+		for i, slot := range table.Slots {
+			own := sort{slot.Column.Domain, slot.Spelled}
+			if numbers[i] = slices.Index(sorts, own); numbers[i] < 0 {
+				numbers[i], sorts = len(sorts), append(sorts, own)
+			}
+		}
+		t.Sorts[table.Rel] = numbers
+	}
 }
 
 // TableOf returns the table that a relation symbol stands for, or nil.

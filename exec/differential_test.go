@@ -1,0 +1,144 @@
+package exec_test
+
+import (
+	"flag"
+	"fmt"
+	"math/rand/v2"
+	"os"
+	"regexp"
+	"slices"
+	"testing"
+
+	"github.com/allrows/allrows"
+	"github.com/allrows/allrows/catalog"
+)
+
+var runs = flag.Uint64("runs", 2400, "runs of each property test")
+
+func clubData(seed uint64) database {
+	g := &generator{Rand: rand.New(rand.NewPCG(seed, 2))}
+	orNull := func(v catalog.Value) catalog.Value {
+		if g.chance(25) {
+			return catalog.Value{}
+		}
+		return v
+	}
+	word := func(words ...string) catalog.Value { return catalog.TextValue(pick(g, words)) }
+	const players = 11
+	data := database{}
+	names := []string{"Ash", "elm", "OAK", "Fir", "yew", "3"}
+	for i, name := range names {
+		data["teams"] = append(data["teams"], row{number(i + 1), catalog.TextValue(name), orNull(word("ash", "Elm", "back", "")), number(g.IntN(2))})
+	}
+	for id := 1; id <= players; id++ {
+		data["players"] = append(data["players"], row{
+			number(id), orNull(number(1 + g.IntN(5))), orNull(number(1 + g.IntN(players))), orNull(word("ash", "Ash", "elm", "3", "wing")),
+			orNull(catalog.FloatValue(float64(g.IntN(9)) / 2)), word("back", "wing", "goal"), word("[]", "[1]", "[2,2]", "[3,7]"),
+		})
+	}
+	for range 9 {
+		goal := row{number(1 + g.IntN(players)), orNull(number(g.IntN(5))), word("ash", "ASH", "Elm", "oak"), word("3", "007", "2.0", "ash")}
+		data["goals"] = append(data["goals"], slices.Repeat([]row{goal}, 1+g.IntN(4)/2)...)
+	}
+	for id := 1; id <= 14; id++ {
+		data["games"] = append(data["games"], row{number(id), number(1 + g.IntN(len(names))), number(g.IntN(10))})
+	}
+	return data
+}
+
+func clubWorld(t *testing.T, seed uint64) (*world, oracle) {
+	t.Helper()
+	yaml, err := os.ReadFile("testdata/club.yaml")
+	if err != nil {
+		t.Fatal(err)
+	}
+	data := clubData(seed)
+	w := newWorld(t, string(yaml), map[string]string{"LIST_ROWS": []string{"10", "100000"}[seed%2]}).serve(data)
+	return w, newOracle(t, w.Catalogs()[0], data)
+}
+
+var endsOrdered = regexp.MustCompile(`LIMIT \d+( OFFSET \d+)?$`)
+
+func TestGeneratedQueriesAgreeWithSQLite(t *testing.T) {
+	const worlds = 12
+	each := *runs / worlds
+	if testing.Short() {
+		each /= 10
+	}
+	for seed := range uint64(worlds) {
+		t.Run(fmt.Sprint(seed), func(t *testing.T) {
+			t.Parallel()
+			w, sqlite := clubWorld(t, seed)
+			withRows := uint64(0)
+			for n := range each {
+				sql := generateSQL(n*worlds + seed)
+				want := sqlite.query(sql)
+				got, err := w.query(sql, allrows.Options{})
+				if !endsOrdered.MatchString(sql) {
+					got, want = sorted(got), sorted(want)
+				}
+				if err != nil || !slices.Equal(got, want) {
+					t.Errorf("%s\ngot  %v, %v\nwant %v", sql, got, err, want)
+				}
+				withRows += uint64(min(len(want), 1))
+				// Any rows of the answer will do for a LIMIT without an order.
+				if limit := 1 + int(n%7); n%4 == 0 && !endsOrdered.MatchString(sql) {
+					got, err := w.query(fmt.Sprintf("%s LIMIT %d", sql, limit), allrows.Options{})
+					if err != nil || len(got) != min(limit, len(want)) || !within(got, want) {
+						t.Errorf("%s LIMIT %d\ngot  %v, %v\nwant some of %v", sql, limit, got, err, want)
+					}
+				}
+			}
+			if withRows < each/3 {
+				t.Errorf("only %d of %d queries have rows", withRows, each)
+			}
+		})
+	}
+}
+
+// These are forms that the generator does not write.
+func TestWrittenQueriesAgreeWithSQLite(t *testing.T) {
+	queries := []string{
+		`SELECT * FROM teams JOIN games USING (id)`,
+		`SELECT * FROM games NATURAL JOIN teams`,
+		`SELECT * FROM teams RIGHT JOIN games USING (id)`,
+		`SELECT id, teams.id, games.id FROM teams RIGHT JOIN games USING (id) WHERE id > 4`,
+		`SELECT id, t.*, g.round FROM games g LEFT JOIN teams t USING (id)`,
+		`select T.NAME /* a comment */ from TEAMS as [t] where "Id" in (1, 2) -- another` + "\n;",
+		"SELECT`name`FROM`teams`WHERE NOT\"active\"",
+		`SELECT id + 1 AS n FROM teams WHERE n > 3 AND EXISTS (SELECT 1 FROM games WHERE home = n)`,
+		`SELECT city AS id, count(*) FROM teams GROUP BY id`,
+		`SELECT role AS r, count(*) AS n FROM players GROUP BY r HAVING n > 2`,
+		`SELECT (SELECT count(p.id)) FROM players p`,
+		`SELECT DISTINCT (SELECT sum(p.team) FROM teams WHERE id = 1) FROM players p`,
+		`SELECT id FROM players WHERE (team, role) IN (SELECT id, 'back' FROM teams)`,
+		`SELECT id FROM players WHERE (id, team) IN (VALUES (1, 1), (2, 2), (3, 3), (4, 1))`,
+		`WITH wanted(id) AS (VALUES (2), (4), (99)) SELECT nick FROM wanted JOIN players USING (id)`,
+		`WITH a AS (SELECT id FROM b), b AS (SELECT id FROM teams WHERE active) SELECT x.id, y.id FROM a x, a y WHERE x.id < y.id`,
+		`SELECT p.id, j.value FROM players p LEFT JOIN json_each(p.tags) j`,
+		`SELECT t.name FROM json_each('[1, "2", 9]') j JOIN teams t ON t.id = j.value`,
+		`SELECT id, tags ->> 0, json_array_length(tags) FROM players WHERE tags -> '$[0]' IS NOT NULL`,
+		`SELECT id, sum(round) OVER w, lag(id) OVER (ORDER BY id) FROM games WINDOW w AS (ORDER BY id ROWS BETWEEN 1 PRECEDING AND CURRENT ROW)`,
+		`SELECT count(*) FILTER (WHERE minute > 1), group_concat(shirt, '|' ORDER BY shirt) FROM goals`,
+		`SELECT CASE active WHEN 1 THEN 'on' ELSE 'off' END, CAST(id AS DECIMAL(5, 2)), - - id, ~id, x'41' = 'A' FROM teams`,
+		`SELECT id FROM players WHERE nick LIKE 'a!%' ESCAPE '!' OR nick NOT GLOB '[a-e]*' OR rating IS NOT DISTINCT FROM NULL`,
+		`SELECT id FROM teams WHERE id = 1 = 0`,
+		`SELECT id FROM teams WHERE id IN () OR id = 0x2 OR id = ' 3 ' OR id = 4e0`,
+		`SELECT id FROM teams WHERE id BETWEEN 1 AND 3 AND id NOTNULL AND city ISNULL = 0`,
+		`SELECT id FROM players WHERE role = 'nonesuch'`,
+		`SELECT 1, 'two', NULL, 1e999, 9223372036854775807, -9223372036854775808`,
+		`VALUES (1, 'a'), (2, 'b') UNION SELECT id, name FROM teams WHERE id = 3`,
+		`SELECT name, max(id) FROM teams`,
+		`SELECT count(*) FROM goals a JOIN goals b USING (player)`,
+		`SELECT t.id FROM teams t WHERE t.id IN (SELECT home FROM games ORDER BY round DESC, id LIMIT 3)`,
+	}
+	for seed := range uint64(4) {
+		w, sqlite := clubWorld(t, seed)
+		for _, sql := range queries {
+			got, err := w.query(sql, allrows.Options{})
+			if want := sqlite.query(sql); err != nil || !slices.Equal(sorted(got), sorted(want)) {
+				t.Errorf("%s\ngot  %v, %v\nwant %v", sql, got, err, want)
+			}
+		}
+	}
+}
