@@ -1,0 +1,184 @@
+package tablefile
+
+import (
+	"fmt"
+	"regexp"
+	"slices"
+	"strings"
+)
+
+func (r record) filled() (n int) {
+	for _, c := range r.cells {
+		if c.kind != absent {
+			n++
+		}
+	}
+	return n
+}
+
+// reach counts the cells up to the last that is not empty.
+func (r record) reach() int {
+	n := len(r.cells)
+	for n > 0 && r.cells[n-1].kind == absent {
+		n--
+	}
+	return n
+}
+
+func isData(c cell) bool { return plainNumber.MatchString(c.text) || isoInstant.MatchString(c.text) }
+
+// readDelimited returns the names of the columns, and the rows.
+func (r *reader) readDelimited(text string) ([]string, []record, error) {
+	s, err := r.scanner(text)
+	if err != nil {
+		return nil, nil, err
+	}
+	r.delimiter = s.separator
+	records, err := s.records(mostRows + 2)
+	if err != nil {
+		return nil, nil, err
+	}
+	if len(records) == 0 {
+		return nil, nil, r.fault(0, "there is no row to name the columns, from line %d on", s.line)
+	}
+	if r.Header == 0 {
+		records = records[r.titleRows(records):]
+	}
+	header, rows := records[0], records[1:]
+	if r.Header < 0 {
+		header, rows = record{line: header.line, cells: make([]cell, len(header.cells))}, records
+	}
+	if err := r.checkSize(header.line, len(rows), len(header.cells)); err != nil {
+		return nil, nil, err
+	}
+	if err := r.checkWidths(header, rows); err != nil {
+		return nil, nil, err
+	}
+	if r.Header == 0 {
+		if err := r.checkHeader(header, rows); err != nil {
+			return nil, nil, err
+		}
+	}
+	r.warnOfOddRows(header, rows)
+	names := columnNames(header, rows)
+	return names, rows, r.checkNames(header.line, names)
+}
+
+// titleRows counts the records above the header. They must be narrower than it, and something more must set them apart:
+// a blank row, a spreadsheet's padding, or numbers below a row of words.
+func (r *reader) titleRows(records []record) int {
+	const mostTitleRows = 20
+	widest := records[0].filled()
+	for i := 1; i < min(len(records)-1, mostTitleRows+1); i++ {
+		above, candidate, below := records[i-1], records[i], records[i+1]
+		filled := candidate.filled()
+		if filled > widest && filled >= below.reach() && !slices.ContainsFunc(candidate.cells, isData) {
+			sparse := 2*widest <= filled && records[0].at(0).kind != absent
+			padded := widest == 1 && len(above.cells) > 2
+			if candidate.afterBlank || sparse && (padded || slices.ContainsFunc(below.cells, isData)) {
+				r.warn(candidate.line, "this line is taken for the header, and what is above it is left out as a title; to be sure, remove the title%s",
+					r.orOption("header", candidate.line))
+				return i
+			}
+		}
+		widest = max(widest, filled)
+	}
+	return 0
+}
+
+func (r *reader) checkWidths(header record, rows []record) error {
+	short, firstShort, named := 0, 0, header.reach()
+	if r.Header < 0 {
+		named = len(header.cells)
+	}
+	for i, row := range rows {
+		// A value beyond the last name is more likely one that was split than a column that lacks a name.
+		if row.reach() > len(header.cells) || named > 0 && row.reach() > named && len(row.cells) != len(header.cells) {
+			fix := fmt.Sprintf("put a value that holds %q in quotes", r.delimiter)
+			if len(header.cells) == 1 {
+				fix += r.orOption("delimiter", "none")
+			}
+			if i == 0 && r.Header == 0 {
+				fix += fmt.Sprintf("; if line %d is a title, remove it%s", header.line, r.orOption("header", row.line))
+			}
+			return r.fault(row.line, "this row has %d values, and line %d has %d; %s", row.reach(), header.line, named, fix)
+		}
+		if len(row.cells) < named {
+			if short++; short == 1 {
+				firstShort = row.line
+			}
+		}
+	}
+	if short > 0 {
+		r.warn(firstShort, "this row has fewer than %d values (%d in all do), and the last columns are read as NULL; give each row all its delimiters", named, short)
+	}
+	return nil
+}
+
+var year = regexp.MustCompile(`^(19|20)\d\d$`)
+
+// checkHeader keeps a first row of data from being lost as names.
+func (r *reader) checkHeader(header record, rows []record) error {
+	fix := "put a row of names above it" + r.orOption("header", "none")
+	for i, c := range header.cells {
+		// Years may head the columns after the first.
+		if isData(c) && (i == 0 || !year.MatchString(c.text)) {
+			return r.fault(header.line, "the first row should name the columns, but %.40q looks like data; %s; if it is a name, rename it%s",
+				c.text, fix, r.orOption("header", header.line))
+		}
+	}
+	if len(rows) == 0 {
+		return nil
+	}
+	for i, c := range header.cells {
+		if strings.ContainsAny(c.text, "/@") && strings.ContainsAny(rows[0].at(i).text, "/@") && !isData(rows[0].at(i)) {
+			r.warn(header.line, "%.40q is taken for the name of a column; if it is data, %s", c.text, fix)
+			return nil
+		}
+	}
+	if rows[0].afterBlank && len(rows) > 1 && !rows[1].afterBlank && !slices.ContainsFunc(rows[0].cells, isData) {
+		r.warn(header.line, "this line is taken for the header; if it is a title, remove it%s", r.orOption("header", rows[0].line))
+	}
+	return nil
+}
+
+var totalLabel = regexp.MustCompile(`^(?i)((grand |sub-?)?totals?|sum):?$`)
+
+// warnOfOddRows points out rows that are hardly data. They are kept, as nothing proves it.
+func (r *reader) warnOfOddRows(header record, rows []record) {
+	if len(rows) < 2 {
+		return
+	}
+	if at := slices.IndexFunc(rows, func(row record) bool { return slices.Equal(row.cells, header.cells) }); at >= 0 {
+		r.warn(rows[at].line, "this row repeats the header, and is read as data; remove it if it is not")
+	}
+	last := rows[len(rows)-1]
+	if slices.ContainsFunc(last.cells, func(c cell) bool { return totalLabel.MatchString(c.text) }) {
+		r.warn(last.line, "this looks like a row of totals, and is read as data; remove it if it is not")
+	}
+}
+
+// columnNames names by their places the columns that have values and no name, and drops those that have neither.
+func columnNames(header record, rows []record) []string {
+	var names []string
+	var kept []int
+	for i, c := range header.cells {
+		name := strings.Join(strings.Fields(c.text), " ")
+		if name == "" && slices.ContainsFunc(rows, func(row record) bool { return row.at(i).kind != absent }) {
+			name = fmt.Sprintf("column%d", i+1)
+		}
+		if name != "" {
+			names, kept = append(names, name), append(kept, i)
+		}
+	}
+	for n, row := range rows {
+		cells := row.cells[:0]
+		for _, i := range kept {
+			if i < len(row.cells) {
+				cells = append(cells, row.cells[i])
+			}
+		}
+		rows[n].cells = cells
+	}
+	return names
+}

@@ -1,0 +1,103 @@
+package tablefile
+
+import (
+	"encoding/json"
+	"errors"
+	"io"
+	"strings"
+
+	"github.com/tidwall/gjson"
+)
+
+// objects gathers JSON objects as records. Each key that any of them has is a column.
+type objects struct {
+	*reader
+	names   []string
+	columns map[string]int
+	records []record
+}
+
+// readJSON reads objects one after another, or one array of them.
+func (r *reader) readJSON(text string) ([]string, []record, error) {
+	if r.Delimiter != "" || r.Header != 0 {
+		return nil, nil, r.fault(0, "the file is JSON, so it has no delimiter and no header line")
+	}
+	o := objects{reader: r, columns: map[string]int{}}
+	decoder, line, counted := json.NewDecoder(strings.NewReader(text)), 1, 0
+	nextLine := func() {
+		start := len(text) - len(strings.TrimLeft(text[decoder.InputOffset():], " \t\n,"))
+		line, counted = line+strings.Count(text[counted:max(start, counted)], "\n"), max(start, counted)
+	}
+	invalid := func(err error) error {
+		if errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) {
+			return r.fault(line, "the JSON is cut short; export the file again")
+		}
+		return r.fault(line, "not valid JSON: %v; each line must be one object, with no comment or comma after it", err)
+	}
+	inArray := strings.HasPrefix(strings.TrimSpace(text), "[")
+	if inArray {
+		if _, err := decoder.Token(); err != nil {
+			return nil, nil, invalid(err)
+		}
+	}
+	for decoder.More() {
+		nextLine()
+		var raw json.RawMessage
+		if err := decoder.Decode(&raw); err != nil {
+			return nil, nil, invalid(err)
+		}
+		if err := o.add(line, gjson.ParseBytes(raw)); err != nil {
+			return nil, nil, err
+		}
+	}
+	if inArray {
+		if _, err := decoder.Token(); err != nil {
+			return nil, nil, invalid(err)
+		}
+	}
+	if nextLine(); strings.TrimSpace(text[decoder.InputOffset():]) != "" {
+		return nil, nil, r.fault(line, "this is not part of a row; the file must hold one object a line, or one array of objects")
+	}
+	if len(o.names) == 0 {
+		return nil, nil, r.fault(0, "no object in the file has a key, so the table would have no columns")
+	}
+	return o.names, o.records, nil
+}
+
+func (o *objects) add(line int, object gjson.Result) error {
+	if !object.IsObject() {
+		return o.fault(line, `a row must be an object, such as {"id": 1}, not %.40s`, object.Raw)
+	}
+	row, given := record{line: line, cells: make([]cell, len(o.names))}, make([]bool, len(o.names))
+	for key, value := range object.ForEach {
+		column, known := o.columns[key.Str]
+		if !known {
+			column, o.columns[key.Str] = len(o.names), len(o.names)
+			o.names, row.cells, given = append(o.names, key.Str), append(row.cells, cell{}), append(given, false)
+			if err := o.checkSize(line, 0, len(o.names)); err != nil {
+				return err
+			}
+			if err := o.checkNames(line, o.names); err != nil {
+				return err
+			}
+		}
+		if given[column] || key.Str == "" {
+			return o.fault(line, "the key %.80q is empty or given twice; each needs a name of its own", key.Str)
+		}
+		row.cells[column], given[column] = jsonCell(value), true
+	}
+	o.records = append(o.records, row)
+	return o.checkSize(line, len(o.records), len(o.names))
+}
+
+func jsonCell(value gjson.Result) cell {
+	switch value.Type {
+	case gjson.Null:
+		return cell{}
+	case gjson.String:
+		return cell{value.Str, jsonText}
+	case gjson.JSON:
+		return cell{value.Raw, jsonTree}
+	}
+	return cell{value.Raw, jsonPlain}
+}

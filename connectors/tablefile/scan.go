@@ -1,0 +1,156 @@
+package tablefile
+
+import (
+	"regexp"
+	"slices"
+	"strings"
+	"unicode"
+	"unicode/utf8"
+)
+
+// noDelimiter occurs in no decoded file.
+const noDelimiter = "\x00"
+
+// scanner splits delimited text into records. encoding/csv will not do: it either refuses padding round quotes and
+// an inch mark in a bare cell, or, with LazyQuotes, lets an unclosed quote swallow the rows below in silence.
+type scanner struct {
+	*reader
+	rest      string
+	line      int
+	separator string
+}
+
+// trim also drops the invisible characters that come along when text is copied or files are joined.
+func trim(text string) string {
+	return strings.TrimFunc(text, func(r rune) bool { return unicode.IsSpace(r) || r == '\ufeff' || r == '\u200b' })
+}
+
+// records returns at most limit records that are not blank. With an error, it returns those before it.
+func (s scanner) records(limit int) ([]record, error) {
+	var records []record
+	for afterBlank, widest := false, 0; s.rest != "" && len(records) < limit; {
+		next := record{line: s.line, afterBlank: afterBlank, cells: make([]cell, 0, widest)}
+		for more := true; more; {
+			text, err := s.cell()
+			if err != nil {
+				return records, err
+			}
+			if next.cells = append(next.cells, cell{}); text != "" {
+				next.cells[len(next.cells)-1] = cell{text, untyped}
+			}
+			if err := s.checkSize(next.line, len(records), len(next.cells)); err != nil {
+				return records, err
+			}
+			s.rest, more = strings.CutPrefix(s.rest, s.separator)
+		}
+		s.rest, s.line = strings.TrimPrefix(s.rest, "\n"), s.line+1
+		if afterBlank = next.filled() == 0; !afterBlank {
+			records, widest = append(records, next), len(next.cells)
+		}
+	}
+	return records, nil
+}
+
+// bare takes the text up to the next separator or line end.
+func (s *scanner) bare() string {
+	end := strings.IndexAny(s.rest, "\n"+s.separator)
+	if end < 0 {
+		end = len(s.rest)
+	}
+	text := s.rest[:end]
+	s.rest = s.rest[end:]
+	return trim(text)
+}
+
+func (s *scanner) cell() (string, error) {
+	from := s.rest
+	if text := s.bare(); !strings.HasPrefix(text, `"`) {
+		return text, nil
+	}
+	from = from[strings.IndexByte(from, '"')+1:]
+	end := 0
+	for {
+		quote := strings.IndexByte(from[end:], '"')
+		if quote < 0 {
+			return "", s.fault(s.line, `a quote opens on this line and is never closed; close it, and write a quote within quotes as ""`)
+		}
+		if end += quote; !strings.HasPrefix(from[end+1:], `"`) {
+			break
+		}
+		end += 2
+	}
+	if s.rest = from[end+1:]; s.bare() != "" {
+		return "", s.fault(s.line, `a quoted value on this line goes on after its closing quote; put all of it in quotes, and write a quote within them as ""`)
+	}
+	s.line += strings.Count(from[:end], "\n")
+	return trim(strings.ReplaceAll(from[:end], `""`, `"`)), nil
+}
+
+var sepLine = regexp.MustCompile(`^(?i)"?sep=(.)"?[,;\t ]*(\n|$)`)
+
+// scanner settles the delimiter: the one stated, or the one that the file names, or the one that fits its first rows.
+func (r *reader) scanner(text string) (scanner, error) {
+	s := scanner{reader: r, rest: text, line: 1}
+	if named := sepLine.FindStringSubmatch(text); named != nil {
+		s.rest, s.line, s.separator = text[len(named[0]):], 2, named[1]
+	}
+	switch stated := r.Delimiter; {
+	case stated == "tab" || stated == `\t`:
+		s.separator = "\t"
+	case stated == "none":
+		s.separator = noDelimiter
+	case utf8.RuneCountInString(stated) == 1 && !strings.ContainsAny(stated, "\"\r\n"):
+		s.separator = stated
+	case stated != "":
+		return s, r.fault(0, "the delimiter must be one character, tab or none, not %.20q", stated)
+	}
+	for ; s.line < r.Header && s.rest != ""; s.line++ {
+		_, s.rest, _ = strings.Cut(s.rest, "\n")
+	}
+	if s.separator != "" {
+		return s, nil
+	}
+	return s.detect()
+}
+
+func (s scanner) detect() (scanner, error) {
+	candidates := []string{",", ";", "\t", "|"}
+	if s.hasExtension(".tsv", ".tab") {
+		candidates = []string{"\t", ",", ";", "|"}
+	}
+	fits := make([]int, len(candidates))
+	for i, candidate := range candidates {
+		s.separator = candidate
+		fits[i] = s.fit()
+	}
+	best := slices.Index(fits, slices.Max(fits))
+	s.separator = candidates[best]
+	// A tab is hardly ever part of a value, so a file that is named for tabs and fits them is not in doubt.
+	namedFor := best == 0 && s.separator == "\t"
+	if rival := slices.Index(fits[best+1:], fits[best]); rival >= 0 && fits[best] > 0 && !namedFor {
+		return s, s.fault(s.line, "both %q and %q could be the delimiter; put a line such as sep=%[2]s first%[3]s",
+			s.separator, candidates[best+1+rival], s.orOption("delimiter", "CHARACTER"))
+	}
+	return s, nil
+}
+
+// fit says how well the separator splits the first rows into equally many cells. It is 0 if it hardly splits them.
+func (s scanner) fit() int {
+	const sample = 100
+	records, _ := s.records(sample) // the fault shows when the file is read in earnest
+	counts, usual := map[int]int{}, 0
+	for _, r := range records {
+		width := len(r.cells)
+		if counts[width]++; counts[width] > counts[usual] || counts[width] == counts[usual] && width > usual {
+			usual = width
+		}
+	}
+	fit := 0
+	if len(records) > 0 && len(records[0].cells) > 1 {
+		fit = 1
+	}
+	if usual > 1 {
+		fit += 2 * counts[usual]
+	}
+	return fit
+}
