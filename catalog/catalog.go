@@ -96,6 +96,7 @@ type Column struct {
 	Index       int            // in the relation's Columns
 	Path        string         // a gjson path in the row, or one after "parent:" or "header:"
 	Pattern     *regexp.Regexp // if not nil, the value is what its one group matches
+	Refuses     *regexp.Regexp // if not nil, a value in which it finds a match is never sent
 	Nullable    bool
 	Echo        bool    // as an input, it always takes the request's value
 	Values      []Value // if not empty, all that it can hold besides NULL

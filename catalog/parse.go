@@ -26,7 +26,7 @@ type File struct {
 // Parse reads catalogs, which may refer to each other. Getenv fills their ${VARIABLES}.
 // The error is a [diag.List] of every fault.
 func Parse(getenv func(string) string, files ...File) ([]*Catalog, error) {
-	r := &reader{getenv: getenv, relations: map[*Catalog]map[string]*Relation{}}
+	r := &reader{getenv: getenv, relations: map[*Catalog]map[string]*Relation{}, keys: map[*Relation]int{}}
 	// Columns come first, so that references and rules may point forwards and into other catalogs.
 	var rest []func()
 	for _, file := range files {
@@ -83,7 +83,7 @@ func (r *reader) declare(root *node) func() {
 	top.need("version")
 	c := &Catalog{Name: r.text(top.need("name")), Description: r.prose(top.get("description")), At: root.At}
 	if other := r.catalogNamed(c.Name); c.Name != "" && other != nil {
-		r.fail(top.get("name"), "the name %q is taken by the catalog in %s", c.Name, other.At.File)
+		r.fail(top.get("name"), "the name %q is taken by the catalog in %s", top.get("name").Text, other.At.File)
 	} else if c.Name != "" && !plainName.MatchString(c.Name) {
 		r.fail(top.get("name"), "a catalog's name starts with a letter and holds letters, digits, _ and -")
 	}
@@ -128,12 +128,12 @@ func (r *reader) catalogNamed(name string) *Catalog {
 func (r *reader) relationNamed(n *node, name string, c *Catalog) *Relation {
 	if prefix, rest, qualified := strings.Cut(name, "."); qualified && r.relations[c][strings.ToLower(name)] == nil {
 		if name, c = rest, r.catalogNamed(prefix); c == nil {
-			r.fail(n, "the catalog %q is not loaded; load it together with this one", prefix)
+			r.fail(n, "the catalog %q is not loaded; load it together with this one", shown(n, prefix))
 			return nil
 		}
 	}
 	relation := r.relations[c][strings.ToLower(name)]
-	if relation == nil && name != "" {
+	if relation == nil && name != "" && len(r.faults) < maxFaults {
 		var names []string
 		for _, known := range c.Relations {
 			names = append(names, known.Name)

@@ -44,6 +44,9 @@ func (r *reader) endpoint(o object, m *Method) *Endpoint {
 	r.target(target, slots, e)
 	// A service cannot filter on an input that it is never sent, and rows may take their value from the request.
 	slots.checkUsed(target, `the input %q is never sent; put {%[1]s} in the path, "query" or "body"`)
+	if b := m.Batch; b != nil && b.Repeat && b.Input != nil && slices.ContainsFunc(e.Path, func(p Part) bool { return p.Placeholder == b.Input.Name }) {
+		r.fail(target, `only a parameter can be repeated, and {%s} is in the path; give the batch a "separator"`, b.Input.Name)
+	}
 	r.checkParams(o, m, e)
 	return e
 }
@@ -60,15 +63,22 @@ func (r *reader) bucket(n *node, service *Service) string {
 
 // reply reads the keys that say where a reply holds what.
 func (r *reader) reply(o object, m *Method, e *Endpoint) {
-	e.Rows, e.Nested, e.Skip, e.NullIsEmpty = r.text(o.get("rows")), r.text(o.get("nested")), r.texts(o.get("skip")), r.flag(o.get("null_is_empty"))
-	e.Total, e.Truncated, e.Error = r.place(o.get("total")), r.place(o.get("truncated")), r.place(o.get("error"))
+	e.Rows, e.Nested, e.NullIsEmpty = r.place(o.get("rows")), r.place(o.get("nested")), r.flag(o.get("null_is_empty"))
+	for _, item := range r.list(o.get("skip")) {
+		e.Skip = append(e.Skip, r.place(item))
+	}
+	counts := m.Bound > 0 || m.Paging != nil && (m.Paging.Style == "page" || m.Paging.Style == "offset" || m.Paging.ShortPageIsLast)
+	if counts && strings.Contains(e.Rows, "#(") {
+		r.fail(o.get("rows"), `a query in "rows" would hide entries that paging and the bound must count; use "skip"`)
+	}
+	e.Total, e.Truncated, e.Error = r.place(o.get("total"), "header"), r.place(o.get("truncated"), "header"), r.place(o.get("error"), "header")
 	e.Paths = map[*Column]string{}
 	for _, pair := range r.pairs(o.get("paths")) {
-		e.Paths[r.column(pair.Key, m.Relation)] = r.place(pair.Value)
+		e.Paths[r.column(pair.Key, m.Relation)] = r.place(pair.Value, "header", "parent")
 	}
 	for _, item := range r.list(o.get("empty_on")) {
 		status := r.number(item, 201, 499)
-		if status == 401 || status == 408 || status == 429 {
+		if status == 401 || status == 407 || status == 408 || status == 429 {
 			r.fail(item, "status %d never means that there are no rows", status)
 		}
 		e.EmptyOn = append(e.EmptyOn, status)
@@ -80,7 +90,7 @@ func (r *reader) target(get *node, slots *slots, e *Endpoint) {
 	piece := func(text string) *node { return &node{Kind: yamltree.Scalar, At: get.At, Text: text} }
 	path, query, _ := strings.Cut(get.Text, "?")
 	e.Path = slots.template(piece(path))
-	if strings.Contains(get.Text, "#") || path != "" && path[0] != '/' && path[0] != '$' {
+	if strings.Contains(get.Text, "#") || path != "" && path[0] != '/' && !strings.HasPrefix(path, "${") {
 		r.fail(get, `expected a path below the service's base_url, which starts with "/" and has no "#"`)
 	}
 	for entry := range strings.FieldsFuncSeq(query, func(c rune) bool { return c == '&' }) {
@@ -95,49 +105,5 @@ func (r *reader) target(get *node, slots *slots, e *Endpoint) {
 			}
 		}
 		e.Query = append(e.Query, param)
-	}
-}
-
-// checkParams refuses a parameter that two parts of a method would set, where one would undo the other.
-func (r *reader) checkParams(o object, m *Method, e *Endpoint) {
-	owners := map[string]string{}
-	claim := func(name, owner string, n *node) {
-		if other, taken := owners[name]; taken && name != "" && e.Join[name] == "" {
-			r.fail(n, `the parameter %q is set by both %s and %s; to send both, name it in "join"`, name, other, owner)
-		}
-		if strings.HasPrefix(name, bodyPrefix) && !e.Post {
-			r.fail(n, `%q is in the body, which needs "post"`, name)
-		}
-		owners[name] = owner
-	}
-	if !e.Post {
-		o.forbid(`needs "post"`, "body")
-	}
-	var ranged []Param
-	if m.Range != nil {
-		ranged = m.Range.Query
-	}
-	for _, param := range e.Query {
-		replaced := slices.ContainsFunc(ranged, func(p Param) bool { return p.Name == param.Name })
-		if !replaced && slices.ContainsFunc(param.Value, func(p Part) bool { return p.Placeholder != "" }) {
-			owners[param.Name] = "an input"
-		}
-	}
-	for _, param := range ranged {
-		claim(param.Name, "the range", o.get("range"))
-		for _, replaced := range e.Query {
-			for _, part := range replaced.Value {
-				if replaced.Name == param.Name && e.Join[param.Name] == "" && part.Placeholder != "" && !slices.Contains(param.Value, part) {
-					r.fail(o.get("range"), "the range replaces the parameter %q and would drop {%s} from it", param.Name, part.Placeholder)
-				}
-			}
-		}
-	}
-	for _, filter := range m.Filters {
-		claim(filter.Name, "a filter", o.get("filters"))
-	}
-	if m.Paging != nil {
-		claim(m.Paging.Param, "paging", o.get("paging"))
-		claim(m.Paging.SizeParam, "the page size", o.get("paging"))
 	}
 }

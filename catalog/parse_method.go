@@ -3,6 +3,7 @@ package catalog
 import (
 	"cmp"
 	"slices"
+	"strconv"
 
 	"github.com/allrows/allrows/catalog/internal/yamltree"
 )
@@ -70,6 +71,11 @@ func (r *reader) valueRange(n *node, m *Method) *Range {
 	if o.get("query") != nil {
 		slots.checkUsed(o.get("query"), "the range's query must hold {%s}")
 	}
+	for _, column := range slices.Concat(m.Inputs, filtered(m)) {
+		if column.Name == "low" || column.Name == "high" {
+			r.fail(n, "{%s} would stand for both a column and an end of the range; rename the column, and give it a path", column.Name)
+		}
+	}
 	if span.Column == nil || span.Column.Type == "" {
 		return span
 	}
@@ -89,6 +95,13 @@ func (r *reader) valueRange(n *node, m *Method) *Range {
 		r.fail(most, `"max" is below "min"`)
 	}
 	return span
+}
+
+func filtered(m *Method) (columns []*Column) {
+	for _, filter := range m.Filters {
+		columns = append(columns, filter.Column)
+	}
+	return columns
 }
 
 func (r *reader) order(n *node, m *Method) *Order {
@@ -144,7 +157,7 @@ func (r *reader) paging(n, shortPageIsLast *node) *Paging {
 	shortPageIsLast = cmp.Or(shortPageIsLast, o.get("short_page_is_last"))
 	p := &Paging{
 		Style: r.oneOf(o.need("style"), "paging style", "link", "next_url", "cursor", "merge", "page", "offset"),
-		Param: r.text(o.get("param")), Next: r.place(o.get("next")), More: r.place(o.get("more")),
+		Param: r.text(o.get("param")), Next: r.place(o.get("next"), "header"), More: r.place(o.get("more"), "header"),
 		Size: r.count(o.get("size")), SizeParam: r.text(o.get("size_param")), ShortPageIsLast: r.flag(shortPageIsLast),
 	}
 	p.First, _ = r.scalar(o.get("first"))
@@ -158,8 +171,9 @@ func (r *reader) paging(n, shortPageIsLast *node) *Paging {
 		}
 	}
 	if p.Style == "page" {
-		r.number(o.get("first"), 0, 1_000_000)
-		p.First = cmp.Or(p.First, "1")
+		if p.First = "1"; o.get("first") != nil {
+			p.First = strconv.Itoa(r.number(o.get("first"), 0, 1_000_000))
+		}
 	}
 	if p.SizeParam != "" || p.ShortPageIsLast {
 		o.need("size")

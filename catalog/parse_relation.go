@@ -10,8 +10,10 @@ import (
 	"github.com/allrows/allrows/catalog/internal/yamltree"
 )
 
-// SQLite holds a core's columns in one table, and allows 2,000.
-const maxColumns = 1000
+const (
+	maxColumns = 1000 // SQLite holds a core's columns in one table, and allows 2,000
+	maxKeys    = 100  // each lists all the other columns
+)
 
 func (r *reader) declareColumns(n *node, relation *Relation) {
 	pairs := r.named(n, "column")
@@ -34,11 +36,14 @@ func (r *reader) declareColumns(n *node, relation *Relation) {
 }
 
 func (r *reader) columnDetails(n *node, column *Column) {
-	o := r.object(n, "type", "description", "path", "pattern", "nullable", "collate", "values", "echo")
+	o := r.object(n, "type", "description", "path", "pattern", "refuses", "nullable", "collate", "values", "echo")
 	column.Type = Type(r.oneOf(o.need("type"), "type", typeNames...))
 	column.Description = r.prose(o.get("description"))
-	column.Path = cmp.Or(r.place(o.get("path")), column.Path)
-	column.Pattern = r.pattern(o.get("pattern"))
+	column.Path = cmp.Or(r.place(o.get("path"), "header", "parent"), column.Path)
+	column.Pattern, column.Refuses = r.pattern(o.get("pattern")), r.pattern(o.get("refuses"))
+	if column.Pattern != nil && column.Pattern.NumSubexp() != 1 {
+		r.fail(o.get("pattern"), "a pattern needs one group in parentheses, for the part to keep")
+	}
 	column.Nullable = r.flag(o.get("nullable"))
 	column.Echo = r.flag(o.get("echo"))
 	column.NoCase = r.oneOf(o.get("collate"), "collation", "binary", "nocase") == "nocase"
@@ -53,7 +58,7 @@ func (r *reader) columnDetails(n *node, column *Column) {
 	for _, item := range r.list(values) {
 		v := r.value(item, column.Type)
 		if !v.IsNull() && seen[column.Fold(v)] {
-			r.fail(item, "the value %v is listed twice", v)
+			r.fail(item, "the value %v is listed twice", shown(item, v.String()))
 		}
 		seen[column.Fold(v)] = true
 		column.Values = append(column.Values, v)
@@ -66,9 +71,7 @@ func (r *reader) pattern(n *node) *regexp.Regexp {
 	}
 	pattern, err := regexp.Compile(r.text(n))
 	if err != nil {
-		r.fail(n, "%v", err)
-	} else if pattern.NumSubexp() != 1 {
-		r.fail(n, "a pattern needs one group in parentheses, for the part to keep")
+		r.invalid(n, "regular expression", err)
 	}
 	return pattern
 }
@@ -79,7 +82,7 @@ func (r *reader) constraints(body object, relation *Relation) {
 			r.fail(item, `each key is a list of columns, as in "keys: [[%s]]"`, item.Text)
 			continue
 		}
-		relation.addKey(r.someColumns(item, relation), item)
+		r.addKey(relation, r.someColumns(item, relation), item)
 	}
 	for _, item := range r.list(body.get("determines")) {
 		o := r.object(item, "from", "to")
@@ -93,16 +96,22 @@ func (r *reader) constraints(body object, relation *Relation) {
 		o := r.object(item, "per", "rows")
 		per, _ := r.columns(o.need("per"), relation)
 		if rows := r.count(o.need("rows")); rows == 1 && len(per) > 0 {
-			relation.addKey(per, item)
+			r.addKey(relation, per, item)
 		} else {
 			relation.Limits = append(relation.Limits, &Limit{Per: per, Rows: rows, At: item.At})
 		}
 	}
 }
 
-func (r *Relation) addKey(key []*Column, n *node) {
-	others := slices.DeleteFunc(slices.Clone(r.Columns), func(c *Column) bool { return slices.Contains(key, c) })
-	r.Dependencies = append(r.Dependencies, &Dependency{From: key, To: others, IsKey: true, At: n.At})
+func (r *reader) addKey(to *Relation, key []*Column, n *node) {
+	if r.keys[to]++; r.keys[to] > maxKeys {
+		if r.keys[to] == maxKeys+1 {
+			r.fail(n, "a relation has at most %d keys", maxKeys)
+		}
+		return
+	}
+	others := slices.DeleteFunc(slices.Clone(to.Columns), func(c *Column) bool { return slices.Contains(key, c) })
+	to.Dependencies = append(to.Dependencies, &Dependency{From: key, To: others, IsKey: true, At: n.At})
 }
 
 // someColumns reads a list that may not be empty. It returns nil unless the whole list is valid.

@@ -2,6 +2,7 @@ package catalog
 
 import (
 	"errors"
+	"fmt"
 	"slices"
 	"strings"
 	"sync"
@@ -47,19 +48,27 @@ func (r *reader) rule(n *node, c *Catalog) *Rule {
 	if !r.is(n, yamltree.Scalar) {
 		return nil
 	}
+	const longest = 64 << 10
 	text := r.text(n)
-	syntax, err := ruleParser().ParseString("", text)
-	if err != nil {
-		var fault participle.Error
-		if errors.As(err, &fault) {
-			rest := text[min(fault.Position().Offset, len(text)):]
-			r.fail(n, "cannot read the rule from %.30q on; write it as a(x=v), b(y=v) -> c(z=v)", rest)
-		} else {
-			r.fail(n, "cannot read the rule: %v", err)
-		}
+	if len(text) > longest {
+		r.fail(n, "the rule is longer than %d KiB, the limit", longest>>10)
+	}
+	if text == "" || len(text) > longest {
 		return nil
 	}
-	rule := &Rule{Text: strings.Join(strings.Fields(text), " "), At: n.At}
+	syntax, err := ruleParser().ParseString("", text)
+	if err != nil {
+		where := ""
+		if fault := participle.Error(nil); errors.As(err, &fault) && !hasVariable(n) {
+			where = ", which ends too soon"
+			if rest := text[min(fault.Position().Offset, len(text)):]; rest != "" {
+				where = fmt.Sprintf(" from %.30q on", rest)
+			}
+		}
+		r.fail(n, "cannot read the rule%s; write it as a(x=v), b(y=v) -> c(z=v)", where)
+		return nil
+	}
+	rule := &Rule{Text: strings.Join(strings.Fields(n.Text), " "), At: n.At}
 	variables := map[string]*Column{}
 	rule.Body = r.atoms(n, syntax.Body, c, variables)
 	for _, head := range syntax.Heads {
@@ -90,8 +99,11 @@ func (r *reader) atoms(n *node, syntax atomsSyntax, c *Catalog, variables map[st
 
 func (r *reader) term(n *node, syntax termSyntax, column *Column, variables map[string]*Column) Term {
 	if name := syntax.Variable; name != "" {
-		if column.Type == Bool && (name == "true" || name == "false") {
-			r.fail(n, "a bare %s would be a variable; write '%[1]s' for the constant", name)
+		switch word := strings.ToLower(name); {
+		case column.Type == Bool && (word == "true" || word == "false"):
+			r.fail(n, "a bare %s would be a variable; write '%[1]s' for the constant", word)
+		case word == "null":
+			r.fail(n, "a bare null would be a variable; a rule cannot speak of NULL")
 		}
 		if first := variables[name]; first != nil {
 			r.checkComparable(n, first, column)
@@ -107,7 +119,7 @@ func (r *reader) term(n *node, syntax termSyntax, column *Column, variables map[
 	}
 	constant, err := column.Type.Parse(text)
 	if err != nil && column.Type != "" {
-		r.fail(n, "column %q: %v", column.Name, err)
+		r.invalid(n, string(column.Type), fmt.Errorf("column %q: %w", column.Name, err))
 	}
 	return Term{Column: column, Constant: constant}
 }

@@ -88,6 +88,6 @@ func (r *reader) headers(n *node) []Param {
 
 func (r *reader) checkHeaderName(n *node, name string) {
 	if !headerName.MatchString(name) {
-		r.fail(n, "%q is not a valid header name", name)
+		r.fail(n, "%q is not a valid header name", shown(n, name))
 	}
 }

@@ -31,7 +31,7 @@ func (s *slots) template(n *node) Template {
 		case len(valid) == 0:
 			s.r.fail(n, `{%s} needs the column %[1]q in the method's "inputs"`, name)
 		default:
-			s.r.unknown(n, "placeholder", name, valid)
+			s.r.unknown(&node{At: n.At}, "placeholder", name, valid)
 		}
 	}
 	return t
@@ -84,12 +84,12 @@ func (r *reader) literal(n *node) string {
 		return "[" + strings.Join(parts, ",") + "]"
 	case n.Kind == yamltree.Map:
 		for _, pair := range r.pairs(n) {
-			parts = append(parts, r.literal(&node{Kind: yamltree.Scalar, Text: pair.Key.Text})+":"+r.literal(pair.Value))
+			parts = append(parts, r.literal(&node{Kind: yamltree.Scalar, At: pair.Key.At, Text: pair.Key.Text})+":"+r.literal(pair.Value))
 		}
 		return "{" + strings.Join(parts, ",") + "}"
 	case n.Bare && json.Valid([]byte(strings.ToLower(n.Text))):
 		return strings.ToLower(n.Text)
-	case n.Bare || wholePlaceholder.MatchString(n.Text):
+	case n.Bare || wholePlaceholder.MatchString(n.Text) || hasVariable(n):
 		r.fail(n, "%q cannot stand here in a JSON body", n.Text)
 	}
 	quoted, _ := json.Marshal(n.Text) //nolint:errchkjson // a string always can be

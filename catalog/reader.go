@@ -2,6 +2,7 @@ package catalog
 
 import (
 	"fmt"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -23,17 +24,39 @@ type reader struct {
 	faults    diag.List
 	catalogs  []*Catalog
 	relations map[*Catalog]map[string]*Relation // by name in lower case
+	keys      map[*Relation]int
 }
 
 func (r *reader) fail(n *node, format string, args ...any) {
+	const longest = 500
 	if len(r.faults) < maxFaults {
-		r.faults = append(r.faults, diag.Error{Position: n.At, Message: fmt.Sprintf(format, args...)})
+		r.faults = append(r.faults, diag.Error{Position: n.At, Message: fmt.Sprintf("%.*s", longest, fmt.Sprintf(format, args...))})
+	}
+}
+
+// hasVariable reports whether a node's text may come from the environment. No message may then quote it.
+func hasVariable(n *node) bool { return strings.Contains(n.Text, "${") }
+
+// shown returns text that was read from a node, or else the node as it is written if that has a variable.
+func shown(n *node, text string) string {
+	if hasVariable(n) {
+		return n.Text
+	}
+	return text
+}
+
+// invalid notes an error whose text quotes a value.
+func (r *reader) invalid(n *node, kind string, err error) {
+	if hasVariable(n) {
+		r.fail(n, "%.80q does not give a valid %s", n.Text, kind)
+	} else {
+		r.fail(n, "%v", err)
 	}
 }
 
 func (r *reader) unknown(n *node, kind, name string, valid []string) {
 	if len(r.faults) < maxFaults {
-		r.fail(n, "%s", diag.Unknown(kind, name, valid))
+		r.fail(n, "%s", diag.Unknown(kind, shown(n, name), valid))
 	}
 }
 
@@ -101,6 +124,9 @@ func (r *reader) object(n *node, keys ...string) object {
 	for _, pair := range r.pairs(n) {
 		if slices.Contains(keys, pair.Key.Text) {
 			o.values[pair.Key.Text] = pair.Value
+		} else if key, _, runsOn := strings.Cut(pair.Key.Text, ":"); runsOn {
+			// The rest may be a secret.
+			r.fail(pair.Key, "the colon after %.80q needs a space after it", key)
 		} else {
 			r.unknown(pair.Key, "key", pair.Key.Text, keys)
 		}
@@ -149,7 +175,7 @@ func (r *reader) scalar(n *node) (string, bool) {
 	if !r.is(n, yamltree.Scalar) {
 		return "", false
 	}
-	if !strings.Contains(n.Text, "${") {
+	if !hasVariable(n) {
 		return n.Text, true
 	}
 	t, err := parseTemplate(n.Text, false, r.getenv)
@@ -186,14 +212,28 @@ func (r *reader) texts(n *node) []string {
 	return texts
 }
 
-// place reads where in a reply a value is: a body path, or a header.
-func (r *reader) place(n *node) string {
+// Gjson would find nothing at a JSONPath, and nothing at `next` means that there are no more pages.
+var jsonPath = regexp.MustCompile(`^\$[.\[]|^[\w.]*\w\[(-?\d+|\*)?\]|^\.[^.]`)
+
+// place reads where in a reply a value is: a body path, or one after any of the prefixes that are allowed here.
+func (r *reader) place(n *node, allowed ...string) string {
 	text := r.text(n)
-	if name, inHeader := strings.CutPrefix(text, "header:"); inHeader {
-		r.checkHeaderName(n, strings.TrimSpace(name))
-		return "header:" + strings.TrimSpace(name)
+	prefix, rest, prefixed := strings.Cut(text, ":")
+	if known := strings.ToLower(prefix); !prefixed || known != "header" && known != "parent" {
+		prefix, rest = "", text
 	}
-	return text
+	switch rest = strings.TrimSpace(rest); {
+	case prefix != "" && !slices.Contains(allowed, prefix):
+		r.fail(n, `a path here cannot start with "%s:"`, prefix)
+	case prefix == "header":
+		r.checkHeaderName(n, rest)
+	case jsonPath.MatchString(rest):
+		r.fail(n, "expected a gjson path, such as links.0.href, with no $ or dot before it and no brackets")
+	}
+	if prefix == "" {
+		return text
+	}
+	return prefix + ":" + rest
 }
 
 func (r *reader) oneOf(n *node, kind string, valid ...string) string {
@@ -247,7 +287,7 @@ func (r *reader) value(n *node, t Type) Value {
 	}
 	v, err := t.Parse(text)
 	if err != nil {
-		r.fail(n, "%v", err)
+		r.invalid(n, string(t), err)
 	}
 	return v
 }
@@ -262,7 +302,7 @@ func (r *reader) column(n *node, of *Relation) *Column {
 
 func (r *reader) columnNamed(n *node, name string, of *Relation) *Column {
 	column := of.Column(name)
-	if column == nil {
+	if column == nil && len(r.faults) < maxFaults {
 		r.unknown(n, "column of "+of.Name, name, columnNames(of.Columns))
 	}
 	return column

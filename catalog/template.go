@@ -65,12 +65,14 @@ var (
 // parseTemplate splits text into parts. Braces are plain text unless placeholders is set.
 func parseTemplate(text string, placeholders bool, getenv func(string) string) (Template, error) {
 	var parts Template
-	literal := func(s string) {
-		if last := len(parts) - 1; last >= 0 && parts[last] == (Part{Text: parts[last].Text}) {
-			parts[last].Text += s
-		} else {
-			parts = append(parts, Part{Text: s})
+	var pending strings.Builder
+	literal := func(s string) { pending.WriteString(s) }
+	add := func(more ...Part) {
+		if pending.Len() > 0 {
+			parts = append(parts, Part{Text: pending.String()})
+			pending.Reset()
 		}
+		parts = append(parts, more...)
 	}
 	for text != "" {
 		var used int
@@ -86,7 +88,7 @@ func parseTemplate(text string, placeholders bool, getenv func(string) string) (
 			if value := getenv(match[1]); value == "" && match[2] != "" {
 				literal(match[3])
 			} else {
-				parts = append(parts, Part{Text: value, Variable: match[1], Unset: value == ""})
+				add(Part{Text: value, Variable: match[1], Unset: value == ""})
 			}
 			used = len(match[0])
 		case placeholders && (strings.HasPrefix(text, "{{") || strings.HasPrefix(text, "}}")):
@@ -97,7 +99,7 @@ func parseTemplate(text string, placeholders bool, getenv func(string) string) (
 			if match == nil {
 				return nil, errors.New("a placeholder is written {column}; for a plain brace write it twice")
 			}
-			parts = append(parts, Part{Placeholder: match[2], Raw: match[1] != ""})
+			add(Part{Placeholder: match[2], Raw: match[1] != ""})
 			used = len(match[0])
 		default:
 			if used = strings.IndexAny(text[1:], "${}") + 1; used == 0 {
@@ -107,5 +109,6 @@ func parseTemplate(text string, placeholders bool, getenv func(string) string) (
 		}
 		text = text[used:]
 	}
+	add()
 	return parts, nil
 }

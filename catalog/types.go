@@ -101,7 +101,7 @@ var instantLayouts = func() []string {
 		}
 	}
 	// Named zones other than GMT are left out: time.Parse would take "EST" for UTC.
-	return append(layouts, "20060102", "2006-01", "2006", "Mon, 02 Jan 2006 15:04:05 GMT", time.RFC1123Z)
+	return append(layouts, "20060102", "2006-01", "2006", "Mon, 2 Jan 2006 15:04:05 GMT", "Mon, 2 Jan 2006 15:04:05 -0700")
 }()
 
 // parseInstant reads the calendar forms of ISO 8601 and HTTP dates. A time without a zone is in UTC.

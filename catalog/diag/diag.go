@@ -4,6 +4,7 @@ package diag
 import (
 	"cmp"
 	"fmt"
+	"math"
 	"slices"
 	"strconv"
 	"strings"
@@ -86,9 +87,13 @@ func Unknown(kind, name string, valid []string) string {
 	if len(valid) == 0 {
 		return message
 	}
-	distance := func(to string) int { return levenshtein.ComputeDistance(strings.ToLower(name), strings.ToLower(to)) }
-	nearest := slices.MinFunc(valid, func(a, b string) int { return distance(a) - distance(b) })
-	if distance(nearest) > max(2, len(name)/2) && len(valid) <= mostListed {
+	nearest, least := "", math.MaxInt
+	for _, candidate := range valid {
+		if distance := levenshtein.ComputeDistance(strings.ToLower(name), strings.ToLower(candidate[:min(len(candidate), 4*longestName)])); distance < least {
+			nearest, least = candidate, distance
+		}
+	}
+	if least > max(2, len(name)/2) && len(valid) <= mostListed {
 		return fmt.Sprintf("%s; expected one of: %s", message, strings.Join(valid, ", "))
 	}
 	return fmt.Sprintf("%s; did you mean %q?", message, nearest)

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -42,7 +43,7 @@ type Node struct {
 	Items []*Node
 	Pairs []Pair
 
-	size int
+	size, height int
 }
 
 // Pair is one entry of a map.
@@ -58,22 +59,34 @@ func Parse(file string, data []byte) (*Node, error) {
 	if err != nil {
 		return nil, err
 	}
+	// The parser would spend many seconds and gigabytes on such a file before any value could be counted.
+	if separators(text) > MaxNodes {
+		return nil, fault(start, "more than %d values, the limit for a catalog", MaxNodes)
+	}
 	// YAML is nearly a superset of JSON, but yaml.v3 refuses surrogate pairs and some tabs.
 	if json.Valid([]byte(text)) {
 		return parseJSON(file, text)
 	}
 	decoder := yaml.NewDecoder(strings.NewReader(text))
-	var document, second yaml.Node
-	if err := decoder.Decode(&document); errors.Is(err, io.EOF) {
-		return nil, fault(start, "the file is empty")
-	} else if err != nil {
-		return nil, syntaxFault(start, err)
+	var document *yaml.Node
+	for {
+		next := new(yaml.Node)
+		if err := decoder.Decode(next); errors.Is(err, io.EOF) {
+			break
+		} else if err != nil {
+			return nil, syntaxFault(start, text, err)
+		}
+		if next.Content[0].Tag == "!!null" {
+			continue
+		}
+		if document != nil {
+			start.Line = next.Line
+			return nil, fault(start, "a second YAML document starts here; a file holds one catalog")
+		}
+		document = next
 	}
-	if err := decoder.Decode(&second); err == nil && second.Content[0].Tag != "!!null" {
-		start.Line = second.Line
-		return nil, fault(start, "a second YAML document starts here; a file holds one catalog")
-	} else if err != nil && !errors.Is(err, io.EOF) {
-		return nil, syntaxFault(start, err)
+	if document == nil {
+		return nil, fault(start, "the file is empty")
 	}
 	c := converter{file: file, anchored: map[*yaml.Node]*Node{}}
 	return c.convert(document.Content[0], 0)
@@ -83,16 +96,45 @@ func fault(at diag.Position, format string, args ...any) error {
 	return diag.List{{Position: at, Message: fmt.Sprintf(format, args...)}}
 }
 
-var syntaxLine = regexp.MustCompile(`^line (\d+): `)
+func separators(text string) (n int) {
+	for _, separator := range []string{",", ": ", ":\n", "- ", "-\n", "? ", "\n---"} {
+		n += strings.Count(text, separator)
+	}
+	return n
+}
 
-func syntaxFault(at diag.Position, err error) error {
+var (
+	syntaxLine    = regexp.MustCompile(`^line (\d+): `)
+	unknownAnchor = regexp.MustCompile(`^unknown anchor '(.*)' referenced$`)
+	// Within braces or brackets, the brace of a variable or a placeholder ends a value that has no quotes.
+	bareBrace = regexp.MustCompile(`(?m)^[^#\n]*?[{\[,](?:[^#\n]*?:)? *([^\s"'{}\[\],:][^"'{}\[\],:\n]*)\{`)
+)
+
+func syntaxFault(at diag.Position, text string, err error) error {
 	message := strings.TrimPrefix(err.Error(), "yaml: ")
 	if match := syntaxLine.FindStringSubmatch(message); match != nil {
 		at.Line, _ = strconv.Atoi(match[1])
 		message = message[len(match[0]):]
 	}
+	// The name is left out, as it may be a password that starts with a star.
+	if match := unknownAnchor.FindStringSubmatch(message); match != nil {
+		at = diag.At(at.File, text, max(strings.Index(text, "*"+match[1]), 0))
+		message = `this alias has no anchor before it; text that starts with "*" needs quotes`
+	}
+	if strings.HasPrefix(message, "did not find expected ','") {
+		// The parser names the line on which the braces open, or the one before.
+		lines := strings.SplitAfterN(text, "\n", max(at.Line, 1))
+		from := len(text) - len(lines[len(lines)-1])
+		if match := bareBrace.FindStringSubmatchIndex(text[from:]); match != nil {
+			if found := diag.At(at.File, text, from+match[2]); found.Line <= at.Line+1 {
+				at, message = found, `within braces or brackets, text that holds "{" needs quotes`
+			}
+		}
+	}
 	return fault(at, "not valid YAML: %s", message)
 }
+
+var plainTags = []string{"!!str", "!!int", "!!float", "!!bool", "!!null", "!!timestamp", "!!map", "!!seq", "!!merge"}
 
 type converter struct {
 	file     string
@@ -105,7 +147,10 @@ func (c *converter) convert(from *yaml.Node, depth int) (*Node, error) {
 		if c.anchored[from.Alias] == nil {
 			return nil, fault(node.At, "the alias *%s is inside its own anchor", from.Value)
 		}
-		return c.anchored[from.Alias], nil
+		return c.anchored[from.Alias], node.checkDepth(depth + c.anchored[from.Alias].height)
+	}
+	if from.Style&yaml.TaggedStyle != 0 && !slices.Contains(plainTags, from.Tag) {
+		return nil, fault(node.At, `a catalog has no YAML tags; text that starts with "!" needs quotes`)
 	}
 	if err := node.checkDepth(depth); err != nil {
 		return nil, err
@@ -147,7 +192,7 @@ func (n *Node) checkDepth(depth int) error {
 }
 
 func (n *Node) add(child *Node) error {
-	n.Items = append(n.Items, child)
+	n.Items, n.height = append(n.Items, child), max(n.height, child.height+1)
 	// Text counts too, or a few aliases of one long string would slip under the limit.
 	const bytesPerNode = 64
 	if n.size += child.size + len(child.Text)/bytesPerNode; n.size > MaxNodes {
