@@ -2,7 +2,7 @@ package connectors
 
 import (
 	"context"
-	"crypto/rand"
+	"errors"
 	"fmt"
 	"maps"
 	"net/http"
@@ -52,19 +52,15 @@ func (c *Cache) Horizon(ctx context.Context, proposed, least time.Time) (time.Ti
 }
 
 func (x *exchange) throughCache(ctx context.Context) (source.Page, error) {
-	store, key := x.Cache.store, x.cacheKey()
-	old, err := store.Get(ctx, key)
+	key := x.cacheKey()
+	old, err := x.Cache.store.Get(ctx, key)
 	if err != nil {
 		return source.Page{}, err
 	}
 	if old != nil {
 		old = x.mask().Show(*old)
 	}
-	// Later pages belong to the reading of their first, so it is enough to get that one anew.
-	if x.access.Fresh && x.access.Page == "" {
-		old = nil
-	}
-	if old != nil && time.Since(old.StoredAt) < x.MaxAge && !old.StoredAt.After(time.Now()) {
+	if old != nil && x.current(old) {
 		if x.Reused != nil {
 			x.Reused(old.StoredAt)
 		}
@@ -75,14 +71,43 @@ func (x *exchange) throughCache(ctx context.Context) (source.Page, error) {
 		return source.Page{}, err
 	}
 	page, err := x.readEntry(entry)
-	if err != nil {
+	if err != nil || x.token.Unkept {
 		return page, err
 	}
 	// The answer does not depend on the cache, so a full disk need not end the run.
-	if err := store.Put(context.WithoutCancel(ctx), key, x.mask().Hide(*entry)); err != nil && x.Warn != nil {
-		x.Cache.complaint.Do(func() { x.Warn(fmt.Sprintf("replies are not being kept: %v", err)) })
+	if err := x.keep(ctx, key, entry); err != nil {
+		if x.Warn != nil && ctx.Err() == nil {
+			x.Cache.complaint.Do(func() { x.Warn(fmt.Sprintf("replies are not being kept: %v", err)) })
+		}
+		// Were the later pages kept without their first, they would pass for those of an older one.
+		x.token.Unkept = x.access.Page == ""
+		return x.readEntry(entry)
 	}
 	return page, nil
+}
+
+// current reports whether an entry may be used without asking the service. A later page must be no older than
+// the first, or pages from before and after a change could join up into a list that never was.
+func (x *exchange) current(e *cache.Entry) bool {
+	age := time.Since(e.StoredAt)
+	switch {
+	case x.MaxAge <= 0 || age < 0 && !x.Offline:
+		return false
+	case x.access.Page != "":
+		return e.StoredAt.UnixMicro() >= x.token.Since
+	}
+	return !x.access.Fresh && age < x.MaxAge
+}
+
+func (x *exchange) keep(ctx context.Context, key string, entry *cache.Entry) error {
+	if entry.Status >= http.StatusMultipleChoices {
+		entry.Body = "" // only the status is read
+	}
+	masked := x.mask().Hide(*entry)
+	if masked.Holds(x.client.Secrets.In) {
+		return errors.New("the service repeats a secret in a spelling that could not be put back")
+	}
+	return x.Cache.store.Put(ctx, key, masked)
 }
 
 func (x *exchange) mask() cache.Mask {
@@ -95,15 +120,15 @@ func (x *exchange) readEntry(e *cache.Entry) (source.Page, error) {
 		return source.Page{}, err
 	}
 	if x.access.Page == "" {
-		x.token.Reading = e.Reading
+		x.token.Since = e.StoredAt.UnixMicro()
 	}
 	return x.read(&transport.Reply{Status: e.Status, Header: e.Header, Body: e.Body, URL: at})
 }
 
-// refresh asks the service, conditionally if there is an older entry with an ETag.
+// refresh asks the service, conditionally if there is an older entry that a 304 could vouch for.
 func (x *exchange) refresh(ctx context.Context, old *cache.Entry) (*cache.Entry, error) {
 	m := x.access.Method
-	conditional := old != nil && old.Header.Get("Etag") != "" && x.sent.Body == nil
+	conditional := old != nil && old.Header.Get("Etag") != "" && x.sent.Body == nil && !x.access.Fresh && x.confirms(old, old.Header)
 	if x.sent.Header.Del("If-None-Match"); conditional {
 		x.sent.Header.Set("If-None-Match", old.Header.Get("Etag"))
 	}
@@ -112,7 +137,7 @@ func (x *exchange) refresh(ctx context.Context, old *cache.Entry) (*cache.Entry,
 		return nil, err
 	}
 	entry := &cache.Entry{
-		Method: m.Relation.Catalog.Name + "." + m.String(), StoredAt: time.Now(), Reading: rand.Text(),
+		Method: m.Relation.Catalog.Name + "." + m.String(), StoredAt: time.Now(),
 		Status: got.Status, Header: http.Header{}, URL: got.URL.String(), Body: got.Body,
 	}
 	if conditional && got.Status == http.StatusNotModified {
@@ -126,14 +151,11 @@ func (x *exchange) refresh(ctx context.Context, old *cache.Entry) (*cache.Entry,
 			entry.Header[http.CanonicalHeaderKey(name)] = values
 		}
 	}
-	if old != nil && old.Body == entry.Body && maps.EqualFunc(old.Header, entry.Header, slices.Equal) {
-		entry.Reading = old.Reading
-	}
 	return entry, nil
 }
 
-// confirms reports whether a 304 vouches for all that is read of an entry. An ETag speaks only of the body:
-// a header's total may have changed, and a last page that was full may since have gained a link to another.
+// confirms reports whether a 304 with these headers vouches for all that is read of an entry. An ETag speaks only of
+// the body: a header's total may have changed, and a last page that was full may since have gained a link to another.
 func (x *exchange) confirms(old *cache.Entry, header http.Header) bool {
 	m := x.access.Method
 	if slices.ContainsFunc(headersRead(m), func(name string) bool { return header.Values(name) == nil }) {
@@ -144,7 +166,8 @@ func (x *exchange) confirms(old *cache.Entry, header http.Header) bool {
 	}
 	page, err := x.readEntry(old)
 	entries := len(page.Rows) + page.Skipped
-	return err == nil && (page.Next != "" || entries < max(x.token.Widest, 1) || m.Paging.ShortPageIsLast && entries < m.Paging.Size)
+	short := entries < max(x.token.Widest, 1) || m.Paging.ShortPageIsLast && entries < m.Paging.Size
+	return err == nil && (page.Next != "" || short && m.Endpoint.Nested == "")
 }
 
 func headersRead(m *catalog.Method) []string {
@@ -158,7 +181,7 @@ func headersRead(m *catalog.Method) []string {
 	}
 	var names []string
 	for _, path := range paths {
-		if name, inHeader := strings.CutPrefix(path, "header:"); inHeader {
+		if name, inHeader := strings.CutPrefix(strings.TrimPrefix(path, "parent:"), "header:"); inHeader {
 			names = append(names, name)
 		}
 	}
@@ -171,7 +194,7 @@ func (x *exchange) cacheKey() string {
 	m := x.access.Method
 	e := m.Endpoint
 	parts := slices.Concat([]string{x.Cache.store.Salt()}, x.client.Identity(), []string{
-		x.sent.URL.String(), string(x.sent.Body), x.token.Reading,
+		x.sent.URL.String(), string(x.sent.Body),
 		m.Relation.Catalog.Name, m.String(), fmt.Sprint(m.Bound, e.EmptyOn, e.Skip), e.Rows, e.Nested, e.Total, e.Truncated, e.Error,
 	})
 	if p := m.Paging; p != nil {

@@ -125,8 +125,10 @@ func (f *fetcher) Fetch(ctx context.Context, access source.Request) (source.Page
 		mismatch   *reply.Mismatch
 	)
 	switch {
-	case err == nil || ctx.Err() != nil || errors.As(err, &incomplete):
+	case err == nil || errors.As(err, &incomplete):
 		return page, err
+	case ctx.Err() != nil:
+		return page, context.Cause(ctx)
 	case errors.As(err, &mismatch):
 		return page, &source.IncompleteError{
 			Reason: source.Contradiction, Method: access.Method,
@@ -176,16 +178,14 @@ func (f *fetcher) request(access source.Request, place paging.Place) (transport.
 	if sent.Header, err = f.client.Headers(m.Endpoint.Headers); err != nil {
 		return sent, err
 	}
-	if sent.Body != nil {
+	if sent.Body != nil && sent.Header.Get("Content-Type") == "" {
 		sent.Header.Set("Content-Type", "application/json")
 	}
 	if place.URL == "" {
 		return sent, nil
 	}
-	if sent.URL, err = url.Parse(place.URL); err != nil {
-		return sent, err
-	}
-	return sent, f.client.CheckOrigin(sent.URL)
+	sent.URL, err = url.Parse(place.URL)
+	return sent, err
 }
 
 // exchange is one page on its way.
@@ -229,32 +229,42 @@ func (x *exchange) read(got *transport.Reply) (source.Page, error) {
 	} else if err != nil {
 		return fail(strings.TrimSuffix(fmt.Sprintf("%v: %s", err, x.client.Secrets.Excerpt(got.Body)), ": "))
 	}
-	seen := paging.Page{Document: document, Place: x.token.Place, URL: got.URL, Header: got.Header, Entries: entries}
-	seen.IsList = document.Get(m.Endpoint.Rows).IsArray()
-	if err := x.turnPage(seen, &page); err != nil {
-		return fail(err.Error())
-	}
-	return page, nil
-}
-
-// turnPage says where the access goes on.
-func (x *exchange) turnPage(seen paging.Page, page *source.Page) error {
-	m := x.access.Method
+	seen := paging.Page{Document: document, Place: x.token.Place, URL: got.URL, Header: got.Header, Entries: entries, Rows: len(page.Rows)}
+	seen.IsList = m.Endpoint.Nested != "" || document.Get(m.Endpoint.Rows).IsArray()
 	next, err := paging.Next(m.Paging, seen)
 	if errors.Is(err, paging.ErrNoCursor) {
 		page.Truncated = true
-		return nil
+	} else if err != nil {
+		return fail(err.Error())
 	}
-	if err != nil || next == nil {
-		return err
-	}
-	token := x.token
+	return x.turnPage(seen, next, page)
+}
+
+// turnPage says where the access goes on. Next is nil after its last page.
+func (x *exchange) turnPage(seen paging.Page, next *paging.Place, page source.Page) (source.Page, error) {
+	m, token := x.access.Method, x.token
 	if x.access.Page == "" {
 		token.Widest = seen.Entries
 	}
+	// The executor would hold a total of parents against the rows, and stop when the two happen to meet.
+	if seen.HasParents(m.Endpoint) {
+		if page.HasTotal && seen.Entries > 0 && token.Total > 0 && page.Total != token.Total {
+			return page, &reply.Mismatch{
+				Problem: fmt.Sprintf("its total went from %d to %d while it was read", token.Total, page.Total),
+				Remedy:  "Rows may have been skipped. Run the query when the data is quieter",
+			}
+		}
+		if m.Endpoint.Total != "" {
+			token.Parents, token.Total = token.Parents+seen.Entries, max(token.Total, page.Total)
+		}
+		page.Total, page.HasTotal, page.Truncated = 0, false, page.Truncated || next == nil && token.Total > token.Parents
+	}
+	if next == nil {
+		return page, nil
+	}
 	token.Place = *next
-	if page.Next = token.String(); !page.HasTotal || m.Endpoint.Nested != "" {
-		return nil
+	if page.Next = token.String(); !page.HasTotal {
+		return page, nil
 	}
 	rows := page.Total
 	if m.Bound > 0 {
@@ -263,5 +273,5 @@ func (x *exchange) turnPage(seen paging.Page, page *source.Page) error {
 	for _, token.Place = range paging.Ahead(m.Paging, seen, *next, rows, m.Relation.Catalog.Service.Concurrency) {
 		page.Ahead = append(page.Ahead, token.String())
 	}
-	return nil
+	return page, nil
 }

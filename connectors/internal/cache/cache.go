@@ -18,6 +18,7 @@ import (
 type Store interface {
 	// Get returns nil if there is no such entry.
 	Get(ctx context.Context, key string) (*Entry, error)
+	// Put keeps the later of two entries with one key.
 	Put(ctx context.Context, key string, entry *Entry) error
 	// Salt is mixed into every hash, so that two stores do not show that they had the same secret.
 	Salt() string
@@ -25,14 +26,12 @@ type Store interface {
 
 // Entry is one reply.
 type Entry struct {
-	Method   string // as catalog.relation.method
-	StoredAt time.Time
-	// Reading is the same for the pages that followed one another in one reading of an access.
-	Reading string
-	Status  int
-	Header  http.Header
-	URL     string
-	Body    string
+	Method   string    // as catalog.relation.method
+	StoredAt time.Time // when it was last known to be current
+	Status   int
+	Header   http.Header
+	URL      string
+	Body     string
 }
 
 // Hash digests some texts, none of which can pass for part of another.
@@ -75,6 +74,18 @@ func (m Mask) Show(e Entry) *Entry {
 		return nil
 	}
 	return shown
+}
+
+// Holds reports whether any text of the entry passes a test.
+func (e Entry) Holds(test func(string) bool) (found bool) {
+	e.replace(func(text string) string {
+		// A marker is hexadecimal, and may spell a short secret by chance.
+		for i, piece := range strings.Split(text, "\x00") {
+			found = found || i%2 == 0 && test(piece)
+		}
+		return text
+	})
+	return found
 }
 
 func (e Entry) replace(change func(string) string) *Entry {

@@ -12,6 +12,7 @@ import (
 	"path/filepath"
 	"strconv"
 	"strings"
+	"sync/atomic"
 	"time"
 
 	"modernc.org/sqlite"
@@ -25,7 +26,7 @@ const (
 const schema = `
 CREATE TABLE settings (name TEXT PRIMARY KEY, value TEXT NOT NULL);
 CREATE TABLE replies (
-	key TEXT NOT NULL UNIQUE, method TEXT NOT NULL, stored_at INTEGER NOT NULL, reading TEXT NOT NULL,
+	key TEXT NOT NULL UNIQUE, method TEXT NOT NULL, stored_at INTEGER NOT NULL,
 	status INTEGER NOT NULL, checksum TEXT NOT NULL, header BLOB NOT NULL, url BLOB NOT NULL, body BLOB NOT NULL
 );`
 
@@ -35,6 +36,8 @@ type File struct {
 	path string
 	db   *sql.DB
 	salt string
+	// lockedOut says that a wait for another process was in vain, so that the next write does not wait as well.
+	lockedOut atomic.Bool
 }
 
 // Open opens a cache file, and makes it if there is none. It changes no file that is not a cache.
@@ -43,17 +46,12 @@ func Open(ctx context.Context, path string) (*File, error) {
 	if err != nil {
 		return nil, err
 	}
-	// SQLite would make the file readable by all. The files that it keeps beside it take their mode from this one.
-	if made, err := os.OpenFile(absolute, os.O_RDWR|os.O_CREATE|os.O_EXCL, 0o600); err == nil {
-		if err := made.Close(); err != nil {
-			return nil, err
-		}
-	} else if !errors.Is(err, os.ErrExist) {
-		return nil, fmt.Errorf("cannot make the cache: %w", err)
+	if err := create(absolute); err != nil {
+		return nil, fmt.Errorf("cannot use %s as a cache: %w", path, err)
 	}
 	name := url.URL{
 		Scheme: "file", Path: "/" + strings.TrimPrefix(filepath.ToSlash(absolute), "/"),
-		RawQuery: "_txlock=immediate&_pragma=busy_timeout(30000)&_pragma=synchronous(NORMAL)",
+		RawQuery: "_txlock=immediate&_pragma=busy_timeout(100)&_pragma=synchronous(NORMAL)",
 	}
 	connector, err := sqlite.NewConnector(name.String())
 	if err != nil {
@@ -61,10 +59,49 @@ func Open(ctx context.Context, path string) (*File, error) {
 	}
 	f := &File{path: path, db: sql.OpenDB(connector)}
 	f.db.SetMaxOpenConns(1)
-	if err := f.prepare(ctx); err != nil {
+	if err := f.patiently(ctx, func() error { return f.prepare(ctx) }); err != nil {
 		return nil, errors.Join(f.explain(err), f.db.Close())
 	}
 	return f, nil
+}
+
+// create makes an empty file unless there is one. SQLite would make it readable by all, and the files that it keeps
+// beside it take their mode from this one.
+func create(path string) error {
+	made, err := os.OpenFile(path, os.O_RDWR|os.O_CREATE|os.O_EXCL, 0o600)
+	if err == nil {
+		return made.Close()
+	} else if !errors.Is(err, os.ErrExist) {
+		return err
+	}
+	info, err := os.Stat(path)
+	switch {
+	case err != nil:
+		return err
+	case !info.Mode().IsRegular():
+		return errors.New("it is not a regular file")
+	case info.Size() == 1: // SQLite would take it for empty, and write over it
+		return errors.New("it is damaged, or is no cache; delete it, or name another file")
+	}
+	return nil
+}
+
+// patience is how long another process may keep the file locked.
+var patience = 20 * time.Second
+
+// patiently tries again while another process has the file locked. SQLite's own waiting cannot be cancelled,
+// and some of its locks are never waited for.
+func (f *File) patiently(ctx context.Context, try func() error) error {
+	const busy, breath = 5, 5 * time.Millisecond
+	for end := time.Now().Add(patience); ; time.Sleep(breath) {
+		err := try()
+		if fault := (*sqlite.Error)(nil); !errors.As(err, &fault) || fault.Code()&0xFF != busy || ctx.Err() != nil || f.lockedOut.Load() {
+			return err
+		}
+		if time.Now().After(end) {
+			f.lockedOut.Store(true)
+		}
+	}
 }
 
 var errDamaged = errors.New("an entry does not match its checksum")
@@ -81,40 +118,48 @@ func (f *File) explain(err error) error {
 	return fmt.Errorf("the cache %s: %w", f.path, err)
 }
 
+const identify = "SELECT application_id, user_version, (SELECT count(*) FROM sqlite_schema) FROM pragma_application_id, pragma_user_version"
+
+// prepare writes only to a file that is empty, so that one which cannot be written can still be read.
 func (f *File) prepare(ctx context.Context) error {
+	var id, version, tables int
+	if err := f.db.QueryRowContext(ctx, identify).Scan(&id, &version, &tables); err != nil {
+		return err
+	}
+	switch {
+	case id == 0 && version == 0 && tables == 0:
+		if err := f.initialize(ctx); err != nil {
+			return err
+		}
+		return f.prepare(ctx)
+	case id != applicationID:
+		return errors.New("it is an SQLite database, but not a cache of allrows; name another file")
+	case version != formatVersion:
+		return fmt.Errorf("it has format version %d, from a newer allrows, and this one reads version %d; upgrade, or name another file", version, formatVersion)
+	}
+	// The switch fails if another process is in the file. Either journal is safe, and this one is only faster.
+	_, _ = f.db.ExecContext(ctx, "PRAGMA journal_mode=WAL")
+	return f.db.QueryRowContext(ctx, "SELECT value FROM settings WHERE name = 'salt'").Scan(&f.salt)
+}
+
+func (f *File) initialize(ctx context.Context) error {
+	if err := os.Chmod(f.path, 0o600); err != nil {
+		return err
+	}
 	tx, err := f.db.BeginTx(ctx, nil)
 	if err != nil {
 		return err
 	}
 	defer tx.Rollback() //nolint:errcheck // it fails only after Commit
 	var id, version, tables int
-	if err := tx.QueryRowContext(ctx, `SELECT application_id, user_version, (SELECT count(*) FROM sqlite_schema)
-		FROM pragma_application_id, pragma_user_version`).Scan(&id, &version, &tables); err != nil {
+	if err := tx.QueryRowContext(ctx, identify).Scan(&id, &version, &tables); err != nil || tables > 0 {
+		return err // another process may have come first
+	}
+	if _, err := tx.ExecContext(ctx, fmt.Sprintf("%s PRAGMA application_id=%d; PRAGMA user_version=%d; INSERT INTO settings VALUES ('salt', '%s')",
+		schema, applicationID, formatVersion, rand.Text())); err != nil {
 		return err
 	}
-	switch {
-	case id == 0 && tables == 0:
-		if _, err := tx.ExecContext(ctx, fmt.Sprintf("%s PRAGMA application_id=%d; PRAGMA user_version=%d; INSERT INTO settings VALUES ('salt', '%s')",
-			schema, applicationID, formatVersion, rand.Text())); err != nil {
-			return err
-		}
-		if err := os.Chmod(f.path, 0o600); err != nil {
-			return err
-		}
-	case id != applicationID:
-		return errors.New("it is an SQLite database, but not a cache of allrows; name another file")
-	case version != formatVersion:
-		return fmt.Errorf("it has format version %d, from a newer allrows, and this one reads version %d; upgrade, or name another file", version, formatVersion)
-	}
-	if err := tx.QueryRowContext(ctx, "SELECT value FROM settings WHERE name = 'salt'").Scan(&f.salt); err != nil {
-		return err
-	}
-	if err := tx.Commit(); err != nil {
-		return err
-	}
-	// The switch fails at once if another process is in the file. Either journal is safe, and this one is only faster.
-	_, _ = f.db.ExecContext(ctx, "PRAGMA journal_mode=WAL")
-	return nil
+	return tx.Commit()
 }
 
 // Close closes the file.
@@ -124,7 +169,7 @@ func (f *File) Close() error { return f.db.Close() }
 func (f *File) Salt() string { return f.salt }
 
 func checksum(key string, e *Entry, header []byte) string {
-	return Hash(key, e.Reading, strconv.Itoa(e.Status), string(header), e.URL, e.Body)
+	return Hash(key, strconv.FormatInt(e.StoredAt.UnixMicro(), 10), strconv.Itoa(e.Status), string(header), e.URL, e.Body)
 }
 
 // Get implements Store.
@@ -135,9 +180,11 @@ func (f *File) Get(ctx context.Context, key string) (*Entry, error) {
 		sum      string
 		header   []byte
 	)
-	err := f.db.QueryRowContext(ctx, "SELECT method, stored_at, reading, status, checksum, header, url, body FROM replies WHERE key = ?", key).
-		Scan(&e.Method, &storedAt, &e.Reading, &e.Status, &sum, &header, &e.URL, &e.Body)
-	switch {
+	err := f.patiently(ctx, func() error {
+		return f.db.QueryRowContext(ctx, "SELECT method, stored_at, status, checksum, header, url, body FROM replies WHERE key = ?", key).
+			Scan(&e.Method, &storedAt, &e.Status, &sum, &header, &e.URL, &e.Body)
+	})
+	switch e.StoredAt = time.UnixMicro(storedAt); {
 	case errors.Is(err, sql.ErrNoRows):
 		return nil, nil
 	case err != nil:
@@ -145,25 +192,35 @@ func (f *File) Get(ctx context.Context, key string) (*Entry, error) {
 	case sum != checksum(key, &e, header):
 		return nil, f.explain(errDamaged)
 	}
-	e.StoredAt = time.UnixMilli(storedAt)
 	return &e, f.explain(json.Unmarshal(header, &e.Header))
 }
 
-// Put implements Store.
+// Put implements Store. An entry from the future was written by a wrong clock, and gives way.
 func (f *File) Put(ctx context.Context, key string, e *Entry) error {
 	header, err := json.Marshal(e.Header)
-	if err == nil {
-		_, err = f.db.ExecContext(ctx, "INSERT OR REPLACE INTO replies VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)",
-			key, e.Method, e.StoredAt.UnixMilli(), e.Reading, e.Status, checksum(key, e, header), header, []byte(e.URL), append([]byte{}, e.Body...))
+	if err != nil {
+		return err
 	}
-	return f.explain(err)
+	return f.write(ctx, `INSERT OR REPLACE INTO replies SELECT ?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8
+		WHERE NOT EXISTS (SELECT 1 FROM replies WHERE key = ?1 AND stored_at > ?3 AND stored_at <= (unixepoch('subsec') + 1) * 1e6)`,
+		key, e.Method, e.StoredAt.UnixMicro(), e.Status, checksum(key, e, header), header, []byte(e.URL), append([]byte{}, e.Body...))
+}
+
+// write has one try even after Ctrl-C, so that a reply that has been paid for is kept.
+func (f *File) write(ctx context.Context, statement string, args ...any) error {
+	return f.explain(f.patiently(ctx, func() error {
+		_, err := f.db.ExecContext(context.WithoutCancel(ctx), statement, args...)
+		return err
+	}))
 }
 
 // Horizon returns the stored end of time for `max: now`, so that a later run asks for the same ranges.
 // It is replaced by the proposed one unless it lies after least.
 func (f *File) Horizon(ctx context.Context, proposed, least time.Time) (time.Time, error) {
 	var stored int64
-	err := f.db.QueryRowContext(ctx, "SELECT value FROM settings WHERE name = 'horizon'").Scan(&stored)
+	err := f.patiently(ctx, func() error {
+		return f.db.QueryRowContext(ctx, "SELECT value FROM settings WHERE name = 'horizon'").Scan(&stored)
+	})
 	if err == nil && time.Unix(stored, 0).After(least) {
 		return time.Unix(stored, 0), nil
 	}
@@ -171,7 +228,7 @@ func (f *File) Horizon(ctx context.Context, proposed, least time.Time) (time.Tim
 		return proposed, f.explain(err)
 	}
 	// Should this fail, so will the entries that would need it.
-	_, _ = f.db.ExecContext(ctx, "INSERT OR REPLACE INTO settings VALUES ('horizon', ?)", proposed.Unix())
+	_ = f.write(ctx, "INSERT OR REPLACE INTO settings VALUES ('horizon', ?)", proposed.Unix())
 	return proposed, nil
 }
 
@@ -191,13 +248,12 @@ func (f *File) Each(ctx context.Context, visit func(method string, replies int, 
 		if err := rows.Scan(&method, &replies, &bytes, &oldest, &newest); err != nil {
 			return f.explain(err)
 		}
-		visit(method, replies, bytes, time.UnixMilli(oldest), time.UnixMilli(newest))
+		visit(method, replies, bytes, time.UnixMicro(oldest), time.UnixMicro(newest))
 	}
 	return f.explain(rows.Err())
 }
 
 // Clear removes every entry, and gives the space back.
 func (f *File) Clear(ctx context.Context) error {
-	_, err := f.db.ExecContext(ctx, "DELETE FROM replies; VACUUM; PRAGMA wal_checkpoint(TRUNCATE)")
-	return f.explain(err)
+	return f.write(ctx, "DELETE FROM replies; VACUUM; PRAGMA wal_checkpoint(TRUNCATE)")
 }

@@ -14,16 +14,21 @@ var (
 	linkParam  = regexp.MustCompile(`^\s*;\s*([^\s=;,]*)\s*(?:=\s*(?:"((?:[^"\\]|\\.)*)"|([^;,]*)))?`)
 )
 
+var errUnreadableLink = errors.New("the Link header cannot be read, so it is not known whether there is a next page")
+
 // nextLink returns the target whose relation is "next", or "".
 func nextLink(headers []string) (string, error) {
 	for _, rest := range headers {
 		for strings.Trim(rest, ", \t") != "" {
 			target := linkTarget.FindStringSubmatch(rest)
 			if target == nil {
-				return "", errors.New("the Link header cannot be read, so it is not known whether there is a next page")
+				return "", errUnreadableLink
 			}
 			rest = rest[len(target[0]):]
 			for param := linkParam.FindStringSubmatch(rest); param != nil; param = linkParam.FindStringSubmatch(rest) {
+				if strings.Contains(param[3], "<") {
+					return "", errUnreadableLink
+				}
 				relations := strings.Fields(strings.ToLower(strings.Trim(param[2]+param[3], "' ")))
 				if rest = rest[len(param[0]):]; strings.EqualFold(param[1], "rel") && slices.Contains(relations, "next") {
 					return target[1], nil

@@ -10,6 +10,7 @@ import (
 	"net/url"
 	"strconv"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/tidwall/gjson"
 
@@ -30,7 +31,8 @@ type Page struct {
 	Place   Place
 	URL     *url.URL
 	Header  http.Header
-	Entries int
+	Entries int // what the service counts: the rows, or the parents of nested rows
+	Rows    int
 	IsList  bool
 }
 
@@ -73,10 +75,15 @@ func Next(p *catalog.Paging, page Page) (*Place, error) {
 		}
 		return nil, nil
 	}
-	if p.ShortPageIsLast && page.Entries < p.Size {
+	if p.ShortPageIsLast && max(page.Entries, page.Rows) < p.Size && (p.More == "" || !reply.Truthy(page.Get(p.More))) {
 		return nil, nil
 	}
-	return styles[p.Style].next(p, page)
+	place, err := styles[p.Style].next(p, page)
+	// A token is JSON, which would put other bytes in their place.
+	if place != nil && !utf8.ValidString(fmt.Sprint(*place)) {
+		return nil, errors.New("the way to the next page is not valid UTF-8")
+	}
+	return place, err
 }
 
 // Ahead guesses the places after next, up to a number of rows, where pages are numbered.
@@ -228,14 +235,19 @@ func advance(p *catalog.Paging, page Page, by int) *Place {
 // Token is a place as the executor carries it.
 type Token struct {
 	Place
-	// Reading names the stored first page that this one follows, so that a cache never mixes two readings of an access.
-	Reading string `json:",omitempty"`
+	// Since is when the access's first page was last known to be current, in microseconds since 1970.
+	// A stored page from before then belongs to another reading. Unkept says that the cache lacks that first page.
+	Since  int64 `json:",omitempty"`
+	Unkept bool  `json:",omitempty"`
+	// Parents counts the entries so far, and Total is how many there should be, where rows are nested in them.
+	Parents int `json:",omitempty"`
+	Total   int `json:",omitempty"`
 	// Widest is the most entries that the access's first page shows a page to hold.
 	Widest int `json:",omitempty"`
 }
 
 func (t Token) String() string {
-	text, _ := json.Marshal(t) //nolint:errchkjson // it holds only strings
+	text, _ := json.Marshal(t) //nolint:errchkjson // it holds only strings and integers
 	return string(text)
 }
 

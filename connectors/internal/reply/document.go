@@ -108,19 +108,3 @@ func Truthy(v gjson.Result) bool {
 	}
 	return v.Bool()
 }
-
-// complaint returns the part of an object that marks it as an error, by the usual conventions.
-func complaint(get func(key string) gjson.Result, isData func(key string) bool) (gjson.Result, bool) {
-	for _, key := range []string{"error", "errors", "error_message", "errorMessage"} {
-		if v := get(key); Truthy(v) && !isData(key) {
-			return v, true
-		}
-	}
-	for _, key := range []string{"ok", "success"} {
-		if v := get(key); v.Type == gjson.False && !isData(key) {
-			return v, true
-		}
-	}
-	status := get("status")
-	return status, (strings.EqualFold(status.Str, "error") || strings.EqualFold(status.Str, "fail")) && !isData("status")
-}

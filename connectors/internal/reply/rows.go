@@ -16,36 +16,6 @@ import (
 
 var digestSeed = maphash.MakeSeed()
 
-// ErrRefused marks a reply that says that it is an error.
-var ErrRefused = errors.New("the reply is an error")
-
-// Refused reports whether the body is an error, whatever the status.
-func (d *Document) Refused(m *catalog.Method) bool {
-	e := m.Endpoint
-	if e.Error != "" {
-		return Truthy(d.Get(e.Error))
-	}
-	if d.fields == nil {
-		return false
-	}
-	starts := func(path, key string) bool { return path == key || strings.HasPrefix(path, key+".") }
-	_, marked := complaint(func(key string) gjson.Result { return d.fields[key] }, func(key string) bool {
-		return starts(e.Rows, key) || slices.ContainsFunc(m.Relation.Columns, func(c *catalog.Column) bool {
-			path, inParent := strings.CutPrefix(pathOf(m, c), "parent:")
-			return starts(path, key) && (e.Rows == "") != inParent
-		})
-	})
-	if !marked || e.Rows != "" {
-		return marked
-	}
-	// The body is the row, and a row may well have a field named "error". It is one if it has all that a row must.
-	required := slices.DeleteFunc(slices.Clone(m.Returns), func(c *catalog.Column) bool { return c.Nullable || slices.Contains(m.Inputs, c) })
-	if len(required) == 0 {
-		return !slices.ContainsFunc(m.Returns, func(c *catalog.Column) bool { return d.Get(pathOf(m, c)).Exists() })
-	}
-	return slices.ContainsFunc(required, func(c *catalog.Column) bool { return !d.Get(pathOf(m, c)).Exists() })
-}
-
 func pathOf(m *catalog.Method, c *catalog.Column) string { return cmp.Or(m.Endpoint.Paths[c], c.Path) }
 
 // Rows reads the page's rows, and returns how many entries the service counts in it.
@@ -66,23 +36,52 @@ func (d *Document) Rows(request source.Request) (page source.Page, entries int, 
 		return page, 0, errors.New("the reply has a single value where the rows should be")
 	}
 	r := newRowReader(d, request)
-	err = each(list, func(item gjson.Result) error {
-		if entries++; e.Nested == "" {
-			return r.read(item, d.body, !list.IsArray())
-		}
-		if r.skips(item) {
-			r.page.Skipped, r.skipped = r.page.Skipped+1, append(r.skipped, maphash.String(digestSeed, item.Raw))
-			return nil
-		}
-		if !item.IsObject() {
-			return errors.New("an entry of the reply is not an object, so it has no nested rows")
-		}
-		return each(item.Get(e.Nested), func(inner gjson.Result) error { return r.read(inner, item, false) })
-	})
+	if e.Nested == "" {
+		err = each(list, func(item gjson.Result) error { return r.read(item, d.body, !list.IsArray()) })
+	} else {
+		err = each(list, func(parent gjson.Result) error {
+			entries++
+			return r.readNested(parent, !list.IsArray())
+		})
+	}
+	if !d.HasParents(e) {
+		entries = len(r.page.Rows) + r.page.Skipped
+	}
 	if r.page.Digests = append(r.page.Digests, r.skipped...); err == nil {
 		err = d.readCounts(e, &r.page)
 	}
 	return r.page, entries, err
+}
+
+// HasParents reports whether the rows are nested in a list. The service then counts and pages the items of that list.
+func (d *Document) HasParents(e *catalog.Endpoint) bool {
+	return e.Nested != "" && d.Get(e.Rows).IsArray()
+}
+
+func (r *rowReader) readNested(parent gjson.Result, alone bool) error {
+	m := r.request.Method
+	if r.skips(parent) {
+		r.skip(parent)
+		return nil
+	}
+	if !parent.IsObject() {
+		return errors.New("an entry of the reply is not an object, so it has no nested rows")
+	}
+	inner := parent.Get(m.Endpoint.Nested)
+	if !inner.Exists() {
+		if err := checkChildless(m, parent, alone); err != nil {
+			return err
+		}
+	} else if inner.Type != gjson.JSON && inner.Type != gjson.Null {
+		return fmt.Errorf("an entry of the reply has a single value at %q, where its rows should be", m.Endpoint.Nested)
+	}
+	before := len(r.page.Rows) + r.page.Skipped
+	err := each(inner, func(item gjson.Result) error { return r.read(item, parent, !inner.IsArray()) })
+	// The cap may be on the parents, so one without rows counts towards it too.
+	if m.Bound > 0 && !alone && len(r.page.Rows)+r.page.Skipped == before {
+		r.skip(parent)
+	}
+	return err
 }
 
 // each visits the items of a list, or else the value itself unless it is null.
@@ -133,6 +132,9 @@ type rowReader struct {
 	page     source.Page
 	skipped  []uint64
 	spare    []catalog.Value
+	shape    shape
+	// witnessed says that some cell must come from the row itself, so that nothing else could pass for one.
+	witnessed bool
 }
 
 type cell struct {
@@ -147,6 +149,7 @@ type cell struct {
 
 func newRowReader(d *Document, request source.Request) *rowReader {
 	r := &rowReader{document: d, request: request, byKey: map[string][]int{}, found: make([]gjson.Result, len(request.Columns))}
+	r.shape = shapeOf(request.Method)
 	for i, column := range request.Columns {
 		c := cell{Column: column, input: slices.Contains(request.Method.Inputs, column)}
 		c.path, c.inParent = strings.CutPrefix(pathOf(request.Method, column), "parent:")
@@ -160,6 +163,7 @@ func newRowReader(d *Document, request source.Request) *rowReader {
 			}
 		}
 		r.cells = append(r.cells, c)
+		r.witnessed = r.witnessed || !c.input && !c.Nullable && inRow(pathOf(request.Method, column))
 	}
 	return r
 }
@@ -171,21 +175,24 @@ func (r *rowReader) skips(item gjson.Result) bool {
 	})
 }
 
+func (r *rowReader) skip(item gjson.Result) {
+	r.page.Skipped, r.skipped = r.page.Skipped+1, append(r.skipped, maphash.String(digestSeed, item.Raw))
+}
+
 func (r *rowReader) read(item, parent gjson.Result, alone bool) error {
-	digest := maphash.String(digestSeed, item.Raw)
 	if r.skips(item) {
-		r.page.Skipped, r.skipped = r.page.Skipped+1, append(r.skipped, digest)
+		r.skip(item)
 		return nil
 	}
 	if item.Type == gjson.Null {
 		return errors.New("the reply has null for a row")
 	}
-	if alone {
-		if err := r.checkAlone(item); err != nil {
+	if r.find(item, parent); alone || !r.witnessed {
+		if err := r.shape.check(item, alone); err != nil {
 			return err
 		}
 	}
-	r.find(item, parent)
+	digest := maphash.String(digestSeed, item.Raw)
 	const rowsAtOnce = 32
 	if len(r.spare) < len(r.cells) {
 		r.spare = make([]catalog.Value, len(r.cells)*min(1+len(r.page.Rows), rowsAtOnce))
@@ -229,27 +236,4 @@ func (r *rowReader) find(item, parent gjson.Result) {
 			r.found[i] = below(item, c.path)
 		}
 	}
-}
-
-// checkAlone makes sure that a lone object is a row. With its inputs taken from the request, any object would pass
-// for one in a query that reads no other column.
-func (r *rowReader) checkAlone(item gjson.Result) error {
-	m := r.request.Method
-	expected := ""
-	for _, column := range m.Returns {
-		path := pathOf(m, column)
-		if strings.HasPrefix(path, "header:") || strings.HasPrefix(path, "parent:") {
-			continue
-		}
-		if item.Get(path).Exists() {
-			return nil
-		}
-		if expected == "" && !slices.Contains(m.Inputs, column) {
-			expected = path
-		}
-	}
-	if expected == "" {
-		return nil
-	}
-	return fmt.Errorf("the reply is an object with none of the fields of a row of %s, such as %q", m.Relation.Name, expected)
 }

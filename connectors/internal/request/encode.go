@@ -28,9 +28,11 @@ func (r *Request) Encode(overrides []Param) (*url.URL, []byte, error) {
 	}
 	prefix := r.base.EscapedPath()
 	if r.path != "" {
-		prefix = strings.TrimSuffix(prefix, "/")
+		// A path that starts with a variable may lack its slash, and must not run on from the host's name.
+		prefix = strings.TrimSuffix(prefix, "/") + "/"
 	}
-	u, err := url.Parse(r.base.Scheme + "://" + r.base.Host + prefix + escapeLiterals(r.path))
+	origin := url.URL{Scheme: r.base.Scheme, Host: r.base.Host}
+	u, err := url.Parse(origin.String() + prefix + escapeLiterals(strings.TrimPrefix(r.path, "/")))
 	if err != nil {
 		return nil, nil, err
 	}

@@ -7,6 +7,8 @@ import (
 	"net/url"
 	"slices"
 	"strings"
+	"unicode"
+	"unicode/utf8"
 
 	"github.com/allrows/allrows/catalog"
 	"github.com/allrows/allrows/exec/source"
@@ -37,6 +39,9 @@ type builder struct {
 func New(base *url.URL, access source.Request) (*Request, error) {
 	m := access.Method
 	b := &builder{Request: access, endpoint: m.Endpoint}
+	if err := b.checkValues(); err != nil {
+		return nil, err
+	}
 	path, err := b.path()
 	if err != nil {
 		return nil, err
@@ -59,6 +64,21 @@ func New(base *url.URL, access source.Request) (*Request, error) {
 		}
 	}
 	return &Request{base: base, path: path, post: b.endpoint.Post, params: b.params}, nil
+}
+
+// checkValues refuses those that can go nowhere in a request.
+func (b *builder) checkValues() error {
+	for _, f := range b.Fixed {
+		for _, v := range f.Values {
+			switch text := f.Column.Type.Format(v); {
+			case !utf8.ValidString(text):
+				return b.refuse("a value is not valid UTF-8")
+			case f.Column.Refuses != nil && f.Column.Refuses.MatchString(text):
+				return b.refuse(fmt.Sprintf("the column %s refuses the value %.80q (%v)", f.Column.Name, text, f.Column.At))
+			}
+		}
+	}
+	return nil
 }
 
 // values returns what a placeholder stands for.
@@ -95,7 +115,7 @@ func (b *builder) fill(part catalog.Part, escape func(string) (string, error)) (
 	for i, v := range values {
 		text := column.Type.Format(v)
 		// With a separator such as ",doi:" it is the first character that the service splits on.
-		if separator != "" && (text == "" || strings.Contains(text, separator[:1])) {
+		if separator != "" && (text == "" || strings.ContainsRune(text, []rune(separator)[0])) {
 			return "", b.refuse(fmt.Sprintf("the values of a batch are separated by %q", separator))
 		}
 		var err error
@@ -150,13 +170,14 @@ func (b *builder) add(param catalog.Param) error {
 	separator, at := b.endpoint.Join[param.Name], -1
 	value, err := param.Value.Expand(func(part catalog.Part) (string, error) {
 		at += 1 + slices.IndexFunc(param.Value[at+1:], func(p catalog.Part) bool { return p.Placeholder != "" })
-		ends := separator
-		if at > 0 && strings.HasSuffix(param.Value[at-1].Text, `"`) {
-			ends = `"\`
-		}
+		quotes := strings.Count(param.Value[:at].String(), `"`)
 		return b.fill(part, func(text string) (string, error) {
-			if !part.Raw && ends != "" && (text == "" || strings.ContainsAny(text, ends)) {
-				return "", b.refuse(fmt.Sprintf("within the parameter %s, a value cannot be empty or hold any of %q", param.Name, ends))
+			switch {
+			case part.Raw:
+			case quotes%2 == 1 && (text == "" || strings.ContainsAny(text, `"\`)):
+				return "", b.refuse(fmt.Sprintf("between the quotes in the parameter %s, a value cannot be empty or hold a quote or a backslash", param.Name))
+			case quotes%2 == 0 && separator != "" && (text == "" || splits(text, separator)):
+				return "", b.refuse(fmt.Sprintf("the parts of the parameter %s are joined by %q, so a value cannot be empty or hold that or a quote", param.Name, separator))
 			}
 			return text, nil
 		})
@@ -167,6 +188,14 @@ func (b *builder) add(param catalog.Param) error {
 		b.params = append(b.params, Param{Name: param.Name, Value: value, JSON: param.JSON})
 	}
 	return err
+}
+
+// splits reports whether a service could take text for more than one part of a joined parameter.
+// Of a separator such as " AND ", it is the space that ends a part, and any other space would as well.
+func splits(text, separator string) bool {
+	return strings.Contains(text, separator) || strings.ContainsFunc(text, func(r rune) bool {
+		return r == '"' || !unicode.IsLetter(r) && strings.ContainsRune(separator, r) || unicode.IsSpace(r) && strings.TrimSpace(separator) != separator
+	})
 }
 
 func (b *builder) repeat(param catalog.Param, column *catalog.Column, values []catalog.Value) error {

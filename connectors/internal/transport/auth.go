@@ -50,7 +50,8 @@ func (c *Client) newSigner(auth *catalog.Auth) (signer, error) {
 	if err == nil && given.secret == "" && (auth.Type != "basic" || given.username == "") {
 		err = errors.New("the secret is empty")
 	}
-	if err != nil && auth.Optional {
+	// With a secret and no name to go with it, going unsigned would show fewer rows than the user expects.
+	if err != nil && auth.Optional && given.secret == "" {
 		return nil, nil
 	} else if err != nil {
 		return nil, fmt.Errorf("auth: %w", err)
@@ -123,11 +124,17 @@ func newOAuthSigner(c credentials, client *Client) (signer, error) {
 		return nil, fmt.Errorf("auth: %w", err)
 	}
 	if strings.HasPrefix(tokenURL, "/") {
-		tokenURL = strings.TrimSuffix(client.Base.String(), "/") + tokenURL
+		base, _, _ := strings.Cut(client.Base.String(), "?")
+		tokenURL = strings.TrimSuffix(base, "/") + tokenURL
 	}
+	parsed := webURL(tokenURL)
+	if parsed == nil {
+		return nil, errors.New("auth: token_url is neither a path that starts with / nor a URL that starts with http:// or https://")
+	}
+	client.addURLSecrets(c.TokenURL, parsed)
 	client.identity = append(client.identity, tokenURL)
 	client.Secrets.Add(base64.StdEncoding.EncodeToString([]byte(url.QueryEscape(c.username) + ":" + url.QueryEscape(c.secret))))
-	return &oauthSigner{client: client, config: clientcredentials.Config{ClientID: c.username, ClientSecret: c.secret, TokenURL: tokenURL, Scopes: c.Scopes}}, nil
+	return &oauthSigner{client: client, config: clientcredentials.Config{ClientID: c.username, ClientSecret: c.secret, TokenURL: parsed.String(), Scopes: c.Scopes}}, nil
 }
 
 func (s *oauthSigner) sign(r *http.Request) error {
@@ -136,9 +143,13 @@ func (s *oauthSigner) sign(r *http.Request) error {
 	if !s.token.Valid() {
 		stay := func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse }
 		token, err := s.config.Token(context.WithValue(r.Context(), oauth2.HTTPClient, &http.Client{Transport: s.client.pool, CheckRedirect: stay}))
-		if denied := (*oauth2.RetrieveError)(nil); errors.As(err, &denied) && denied.Response.StatusCode < http.StatusInternalServerError {
-			return final{fmt.Errorf("the token endpoint answered %s: %s", denied.Response.Status, s.client.Secrets.Excerpt(string(denied.Body)))}
-		} else if err != nil {
+		if denied := (*oauth2.RetrieveError)(nil); errors.As(err, &denied) {
+			err = fmt.Errorf("the token endpoint answered %s: %s", denied.Response.Status, s.client.Secrets.Excerpt(string(denied.Body)))
+			if status := denied.Response.StatusCode; status < http.StatusInternalServerError && status != http.StatusTooManyRequests {
+				return final{err}
+			}
+		}
+		if err != nil {
 			return err
 		}
 		s.token = token

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 	"net/http"
+	"net/url"
 	"sync"
 	"time"
 )
@@ -19,7 +20,7 @@ var buffers = sync.Pool{New: func() any { return new(bytes.Buffer) }}
 type call struct {
 	*Client
 	request Request
-	limiter Limiter
+	bucket  *bucket
 	reply   *Reply
 
 	failures, throttles int
@@ -34,7 +35,7 @@ type (
 )
 
 func (c *call) checkRedirect(next *http.Request, before []*http.Request) error {
-	if err := c.CheckOrigin(next.URL); err != nil {
+	if err := c.checkOrigin(next.URL); err != nil {
 		return final{err}
 	}
 	if len(before) > mostRedirects {
@@ -49,13 +50,11 @@ func (c *call) checkRedirect(next *http.Request, before []*http.Request) error {
 
 // RoundTrip makes one try. It reads the whole body, so that a cut connection is a failure like any other.
 func (c *call) RoundTrip(r *http.Request) (*http.Response, error) {
-	select {
-	case c.slots <- struct{}{}:
-		defer func() { <-c.slots }()
-	case <-r.Context().Done():
-		return nil, context.Cause(r.Context())
+	if err := c.awaitSlot(r.Context()); err != nil {
+		return nil, err
 	}
-	if err := c.awaitTurn(r.Context()); err != nil {
+	defer c.slots.release()
+	if err := c.spend(); err != nil {
 		return nil, err
 	}
 	ctx, cancel := context.WithTimeoutCause(r.Context(), c.service.Timeout, fmt.Errorf("no whole reply within %v", c.service.Timeout))
@@ -67,7 +66,7 @@ func (c *call) RoundTrip(r *http.Request) (*http.Response, error) {
 			return nil, err
 		}
 	}
-	response, err := c.pool.RoundTrip(signed)
+	response, err := c.pool.RoundTrip(signed.WithContext(context.WithValue(ctx, sendingKey{}, &sending{call: c})))
 	if err == nil {
 		c.reply = &Reply{Status: response.StatusCode, Header: response.Header, URL: r.URL}
 		c.reply.Body, err = readBody(response)
@@ -85,6 +84,38 @@ func (c *call) RoundTrip(r *http.Request) (*http.Response, error) {
 	return response, nil
 }
 
+func (c *call) spend() error {
+	if before := c.request.Hooks.Before; before != nil {
+		if err := before(c.request.Method); err != nil {
+			return stopped{err}
+		}
+	}
+	return nil
+}
+
+type (
+	sendingKey struct{}
+	sending    struct {
+		call  *call
+		begun bool
+	}
+)
+
+// countResends wraps the choice of a proxy. When a kept connection is cut, net/http sends the request again unasked,
+// and this is the one hook that it calls in between and that can stop it at the budget.
+func countResends(proxy func(*http.Request) (*url.URL, error)) func(*http.Request) (*url.URL, error) {
+	return func(r *http.Request) (*url.URL, error) {
+		if s, ours := r.Context().Value(sendingKey{}).(*sending); ours && !s.begun {
+			s.begun = true
+		} else if ours {
+			if err := s.call.spend(); err != nil {
+				return nil, err
+			}
+		}
+		return proxy(r)
+	}
+}
+
 func (c *call) report(r *http.Request, began time.Time, outcome string, remaining int) {
 	if c.request.Hooks.After != nil {
 		c.request.Hooks.After(c.Secrets.Redact(fmt.Sprintf("%s %s: %s in %v", r.Method, r.URL, outcome, time.Since(began).Round(time.Millisecond))), remaining)
@@ -98,7 +129,12 @@ func readBody(response *http.Response) (body string, err error) {
 		return "", tooLarge
 	}
 	buffer := buffers.Get().(*bytes.Buffer) //nolint:forcetypeassert // the pool holds nothing else
-	defer buffers.Put(buffer)
+	defer func() {
+		const largestKept = 4 << 20
+		if buffer.Cap() <= largestKept {
+			buffers.Put(buffer)
+		}
+	}()
 	buffer.Reset()
 	if _, err := buffer.ReadFrom(io.LimitReader(response.Body, MaxReplyBytes+1)); err != nil {
 		return "", fmt.Errorf("the reply broke off: %w", err)

@@ -9,8 +9,8 @@ import (
 	"net"
 	"net/http"
 	"net/url"
+	"regexp"
 	"strings"
-	"sync/atomic"
 	"time"
 
 	"github.com/hashicorp/go-cleanhttp"
@@ -37,32 +37,31 @@ type Client struct {
 	Base    *url.URL
 	Secrets Secrets
 
-	name      string
-	service   *catalog.Service
-	headers   http.Header
-	signer    signer
-	identity  []string // all that could make the service show other data
-	pool      *http.Transport
-	slots     chan struct{}
-	limiters  map[string]Limiter
-	announced atomic.Int64 // the end of the last pause that was told of
+	name     string
+	service  *catalog.Service
+	headers  http.Header
+	signer   signer
+	identity []string // all that could make the service show other data
+	pool     *http.Transport
+	slots    semaphore
+	buckets  map[string]*bucket
 }
 
 // New fills in a service's variables. Its errors are faults of the catalog or of the environment.
 func New(c *catalog.Catalog) (*Client, error) {
 	s := c.Service
-	client := &Client{name: c.Name, service: s, slots: make(chan struct{}, s.Concurrency), pool: cleanhttp.DefaultPooledTransport()}
+	client := &Client{name: c.Name, service: s, slots: make(semaphore, s.Concurrency), pool: cleanhttp.DefaultPooledTransport()}
 	client.pool.MaxIdleConnsPerHost, client.pool.MaxIdleConns = s.Concurrency, 0
-	client.limiters = map[string]Limiter{"": NewLimiter(s.RateLimit)}
+	client.pool.Proxy = countResends(client.pool.Proxy)
+	client.buckets = map[string]*bucket{"": newBucket(s.RateLimit)}
 	for name, limit := range s.Buckets {
-		client.limiters[name] = NewLimiter(limit)
+		client.buckets[name] = newBucket(limit)
 	}
 	base, err := s.BaseURL.Expand(nil)
 	if err != nil {
 		return nil, fmt.Errorf("base_url: %w", err)
 	}
-	client.Base, err = url.Parse(strings.TrimSpace(base))
-	if err != nil || client.Base.Scheme != "http" && client.Base.Scheme != "https" || client.Base.Hostname() == "" {
+	if client.Base = webURL(base); client.Base == nil {
 		return nil, errors.New("base_url is not a URL that starts with http:// or https://")
 	}
 	auth := s.Auth
@@ -72,9 +71,7 @@ func New(c *catalog.Catalog) (*Client, error) {
 	}
 	client.Base.User, client.Base.Fragment = nil, ""
 	client.identity = []string{client.Base.String()}
-	for _, values := range client.Base.Query() {
-		client.AddVariables(catalog.Template{{Variable: "base_url", Text: values[0]}})
-	}
+	client.addURLSecrets(s.BaseURL, client.Base)
 	client.headers = http.Header{"Accept": {"application/json"}, "User-Agent": {"allrows"}}
 	if client.headers, err = client.Headers(s.Headers); err != nil {
 		return nil, err
@@ -83,15 +80,45 @@ func New(c *catalog.Catalog) (*Client, error) {
 	return client, err
 }
 
-// AddVariables takes what a template has from the environment for secret, unless it is too short to be one.
-func (c *Client) AddVariables(t catalog.Template) {
-	const shortest = 6
-	for _, part := range t {
-		if part.Variable != "" && len(part.Text) >= shortest {
-			c.Secrets.Add(part.Text)
+func webURL(text string) *url.URL {
+	u, err := url.Parse(strings.TrimSpace(text))
+	if err != nil || u.Scheme != "http" && u.Scheme != "https" || u.Hostname() == "" {
+		return nil
+	}
+	return u
+}
+
+// addURLSecrets takes for secret the values in a URL's query, and the variables in its path. Messages need its origin.
+func (c *Client) addURLSecrets(written catalog.Template, u *url.URL) {
+	for _, values := range u.Query() {
+		for _, value := range values {
+			c.addIfLong(value)
+		}
+	}
+	for _, part := range written {
+		if part.Variable != "" && strings.Contains(u.Path, part.Text) {
+			c.addIfLong(part.Text)
 		}
 	}
 }
+
+// AddVariables takes what a template has from the environment for secret, unless it is too short to be one.
+func (c *Client) AddVariables(t catalog.Template) {
+	for _, part := range t {
+		if part.Variable != "" {
+			c.addIfLong(part.Text)
+		}
+	}
+}
+
+func (c *Client) addIfLong(text string) {
+	const shortest = 6
+	if len(text) >= shortest {
+		c.Secrets.Add(text)
+	}
+}
+
+var credentialHeader = regexp.MustCompile(`(?i)(authorization|cookie|key|token|secret|password)$`)
 
 // Headers returns the service's headers with some more.
 func (c *Client) Headers(more []catalog.Param) (http.Header, error) {
@@ -99,6 +126,9 @@ func (c *Client) Headers(more []catalog.Param) (http.Header, error) {
 	for _, header := range more {
 		c.AddVariables(header.Value)
 		value, err := header.Value.Expand(nil)
+		if value = strings.TrimSpace(value); credentialHeader.MatchString(header.Name) {
+			c.addIfLong(value[strings.LastIndexByte(value, ' ')+1:]) // less a scheme, such as Bearer
+		}
 		if err == nil && !validHeaderValue(value) {
 			err = errors.New("its value holds a control character")
 		}
@@ -115,7 +145,8 @@ func (c *Client) Identity() []string { return c.identity }
 
 // Redial sends all requests to one address, whatever their URL says.
 func (c *Client) Redial(address string) {
-	c.pool.Proxy, c.pool.DialContext = nil, func(ctx context.Context, network, _ string) (net.Conn, error) {
+	c.pool.Proxy = countResends(http.ProxyURL(nil))
+	c.pool.DialContext = func(ctx context.Context, network, _ string) (net.Conn, error) {
 		return new(net.Dialer).DialContext(ctx, network, address)
 	}
 }
@@ -123,9 +154,9 @@ func (c *Client) Redial(address string) {
 // Close drops the idle connections.
 func (c *Client) Close() { c.pool.CloseIdleConnections() }
 
-// CheckOrigin refuses a URL that is not the service's. Following it with the secret would leak that,
+// checkOrigin refuses a URL that is not the service's. Following it with the secret would leak that,
 // and following it without could give a part of the rows for all of them.
-func (c *Client) CheckOrigin(u *url.URL) error {
+func (c *Client) checkOrigin(u *url.URL) error {
 	port := func(u *url.URL) string {
 		return cmp.Or(u.Port(), map[string]string{"http": "80", "https": "443"}[u.Scheme])
 	}
@@ -157,17 +188,21 @@ type Reply struct {
 
 // Do sends a request until it gets a reply that trying again would not change.
 func (c *Client) Do(ctx context.Context, r Request) (*Reply, error) {
-	call := &call{Client: c, request: r, limiter: c.limiters[r.Method.Endpoint.Bucket]}
+	call := &call{Client: c, request: r, bucket: c.buckets[r.Method.Endpoint.Bucket]}
 	retrying := &retryablehttp.Client{
 		HTTPClient: &http.Client{Transport: call, CheckRedirect: call.checkRedirect},
 		RetryMax:   mostFailures + mostThrottles, CheckRetry: call.checkRetry, Backoff: call.backoff,
 		ErrorHandler: retryablehttp.PassthroughErrorHandler,
 	}
-	verb := http.MethodGet
-	if r.Body != nil {
-		verb = http.MethodPost
+	if err := c.checkOrigin(r.URL); err != nil {
+		return nil, errors.New(c.Secrets.Redact(err.Error()))
 	}
-	request, err := retryablehttp.NewRequestWithContext(ctx, verb, r.URL.String(), r.Body)
+	// A nil slice would count as a body, which some servers refuse in a GET.
+	verb, body := http.MethodGet, any(nil)
+	if r.Body != nil {
+		verb, body = http.MethodPost, r.Body
+	}
+	request, err := retryablehttp.NewRequestWithContext(ctx, verb, r.URL.String(), body)
 	if err != nil {
 		return nil, errors.New(c.Secrets.Redact(err.Error()))
 	}

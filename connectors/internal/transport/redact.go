@@ -3,69 +3,169 @@ package transport
 import (
 	"cmp"
 	"encoding/json"
+	"fmt"
 	"net/url"
 	"slices"
 	"strings"
 	"sync"
+	"unicode/utf16"
 
 	"github.com/allrows/allrows/catalog/diag"
 )
 
+const redacted = "REDACTED"
+
 // Secrets holds the values that must not reach a message or a file. It is safe for concurrent use.
 type Secrets struct {
-	mu    sync.RWMutex
-	forms []string // in the order in which they were added
+	mu      sync.RWMutex
+	secrets []secret
 }
 
-// Add takes a secret, in every form in which a URL or a reply could hold it.
-func (s *Secrets) Add(secret string) {
-	if secret == "" {
-		return
+// secret holds, for each character, the ways in which a URL, JSON or HTML can write it.
+// Encoders differ on which characters they escape, so no list of whole forms would do.
+type secret struct {
+	text       string
+	characters []character
+}
+
+type character struct {
+	plain   string
+	escapes []string // in any case
+}
+
+var namedEscapes = map[rune][]string{
+	' ': {"+"}, '\t': {`\t`}, '\n': {`\n`}, '/': {`\/`}, '\\': {`\\`},
+	'"': {`\"`, "&quot;"}, '\'': {`\'`, "&apos;", "&#039;"}, '&': {"&amp;"}, '<': {"&lt;"}, '>': {"&gt;"},
+}
+
+func newCharacter(r rune, plain string) character {
+	var percent, unicode string
+	for _, b := range []byte(plain) {
+		percent += fmt.Sprintf("%%%02X", b)
 	}
-	quoted, _ := json.Marshal(secret) //nolint:errchkjson // a string always can be
+	for _, unit := range utf16.Encode([]rune{r}) {
+		unicode += fmt.Sprintf(`\u%04X`, unit)
+	}
+	escapes := []string{strings.ReplaceAll(percent, "%", "%25"), percent, unicode, fmt.Sprintf("&#%d;", r), fmt.Sprintf("&#x%X;", r)}
+	return character{plain, append(escapes, namedEscapes[r]...)}
+}
+
+// Add takes a secret. Space around it is no part of it, since a header loses that on its way.
+func (s *Secrets) Add(text string) {
+	added := secret{text: strings.TrimSpace(text)}
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	for _, form := range []string{
-		secret, url.QueryEscape(secret), url.PathEscape(secret), strings.ReplaceAll(url.QueryEscape(secret), "+", "%20"),
-		string(quoted[1 : len(quoted)-1]), strings.ReplaceAll(secret, "/", `\/`),
-	} {
-		if !slices.Contains(s.forms, form) {
-			s.forms = append(s.forms, form)
-		}
+	if added.text == "" || slices.ContainsFunc(s.secrets, func(old secret) bool { return old.text == added.text }) {
+		return
 	}
+	for plain := range strings.SplitSeq(added.text, "") {
+		added.characters = append(added.characters, newCharacter([]rune(plain)[0], plain))
+	}
+	// The longest comes first, so that one which starts with another is hidden whole.
+	s.secrets = append(slices.Clone(s.secrets), added)
+	slices.SortStableFunc(s.secrets, func(a, b secret) int { return cmp.Compare(len(b.text), len(a.text)) })
 }
 
-// Forms returns all the forms of all the secrets.
-func (s *Secrets) Forms() []string {
+func (s *Secrets) all() []secret {
 	s.mu.RLock()
 	defer s.mu.RUnlock()
-	return slices.Clone(s.forms)
+	return s.secrets
+}
+
+// Forms returns the secrets as they are, and as the usual encoders write them.
+func (s *Secrets) Forms() []string {
+	var forms []string
+	for _, secret := range s.all() {
+		text := secret.text
+		quoted, _ := json.Marshal(text) //nolint:errchkjson // a string always can be
+		inQuery := url.QueryEscape(text)
+		spaced := strings.ReplaceAll(inQuery, "+", "%20")
+		for _, form := range []string{
+			inQuery, spaced, strings.ReplaceAll(spaced, "%2F", "/"), url.PathEscape(text),
+			string(quoted[1 : len(quoted)-1]), strings.ReplaceAll(text, "/", `\/`), text,
+		} {
+			if !slices.Contains(forms, form) {
+				forms = append(forms, form)
+			}
+		}
+	}
+	return forms
+}
+
+// spelling returns the length of the characters at the start of text, or -1 if they are not there.
+func spelling(characters []character, text string) int {
+	if len(characters) == 0 {
+		return 0
+	}
+	then := func(used int) int {
+		if rest := spelling(characters[1:], text[used:]); rest >= 0 {
+			return used + rest
+		}
+		return -1
+	}
+	if text != "" && strings.IndexByte(`%\&+`, text[0]) >= 0 {
+		for _, escape := range characters[0].escapes {
+			if len(text) >= len(escape) && strings.EqualFold(text[:len(escape)], escape) {
+				if length := then(len(escape)); length >= 0 {
+					return length
+				}
+			}
+		}
+	}
+	if strings.HasPrefix(text, characters[0].plain) {
+		return then(len(characters[0].plain))
+	}
+	return -1
+}
+
+// find returns where the first secret in text starts and ends, or -1 twice.
+func find(secrets []secret, text string) (start, end int) {
+	for at := 0; at < len(text) && len(secrets) > 0; at++ {
+		for _, secret := range secrets {
+			if c := text[at]; c != secret.text[0] && c != '%' && c != '\\' && c != '&' {
+				continue
+			}
+			if length := spelling(secret.characters, text[at:]); length > 0 {
+				return at, at + length
+			}
+		}
+	}
+	return -1, -1
+}
+
+// In reports whether text holds a secret in any spelling.
+func (s *Secrets) In(text string) bool {
+	start, _ := find(s.all(), text)
+	return start >= 0
+}
+
+func (s *Secrets) hide(text string) string {
+	var out strings.Builder
+	for secrets := s.all(); ; {
+		start, end := find(secrets, text)
+		if start < 0 {
+			return out.String() + text
+		}
+		out.WriteString(text[:start] + redacted)
+		text = text[end:]
+	}
 }
 
 // Redact makes text fit for a message.
-func (s *Secrets) Redact(text string) string {
-	forms := s.Forms()
-	slices.SortFunc(forms, func(a, b string) int { return cmp.Compare(len(b), len(a)) })
-	var pairs []string
-	for _, form := range forms {
-		pairs = append(pairs, form, "REDACTED")
-	}
-	return diag.Printable(strings.NewReplacer(pairs...).Replace(text))
-}
+func (s *Secrets) Redact(text string) string { return diag.Printable(s.hide(text)) }
 
 // Excerpt is Redact for text of any length. It cuts last, so that no part of a secret is left.
 func (s *Secrets) Excerpt(text string) string {
-	const read, shown = 1 << 16, 200
-	runes := []rune(strings.Join(strings.Fields(s.Redact(strings.Map(flatten, text[:min(len(text), read)]))), " "))
-	if len(runes) > shown {
-		return string(runes[:shown]) + "..."
+	const shown = 200
+	var words []string
+	for word := range strings.FieldsSeq(s.hide(text)) {
+		if words = append(words, word); len(words) > shown {
+			break
+		}
 	}
-	return string(runes)
-}
-
-func flatten(r rune) rune {
-	if r == '\n' || r == '\r' || r == '\t' {
-		return ' '
+	whole := strings.Join(words, " ")
+	if start := fmt.Sprintf("%.*s", shown, whole); len(start) < len(whole) {
+		whole = start + "..."
 	}
-	return r
+	return diag.Printable(whole)
 }

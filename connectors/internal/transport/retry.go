@@ -8,6 +8,7 @@ import (
 	"math/rand/v2"
 	"net"
 	"net/http"
+	"regexp"
 	"time"
 )
 
@@ -27,16 +28,20 @@ func jittered(try int) time.Duration {
 	return wait/2 + rand.N(wait/2)
 }
 
-// throttled reports whether the last reply says "not now". A 403 does only with a header that says until when.
+var speaksOfRateLimit = regexp.MustCompile(`(?i)rate.?limit`)
+
+// throttled reports whether the last reply says "not now". A plain 403 does not.
 func (c *call) throttled() bool {
+	const opening = 1000
 	_, told := retryAfter(c.reply.Header)
-	switch q := readQuota(c.reply.Header); c.reply.Status {
+	switch spent := readQuota(c.reply.Header).remaining == 0; c.reply.Status {
 	case http.StatusTooManyRequests:
 		return true
 	case http.StatusForbidden:
-		return told || q.remaining == 0 && q.hasReset
+		// Some limits show only in the text, and `empty_on: [403]` must not take one for "no rows".
+		return told || spent || speaksOfRateLimit.MatchString(c.reply.Body[:min(len(c.reply.Body), opening)])
 	case http.StatusOK:
-		return told && c.request.Refused != nil && c.request.Refused(c.reply)
+		return (told || spent) && c.request.Refused != nil && c.request.Refused(c.reply)
 	}
 	return told && c.reply.Status >= http.StatusInternalServerError
 }
@@ -49,44 +54,61 @@ func (c *call) heed() {
 	case throttled && told:
 		c.pauseAll(max(wait, jittered(c.throttles)/4))
 	case spent && q.hasReset && throttled:
-		c.limiter.Pause(time.Now().Add(max(q.reset, jittered(c.throttles))))
+		c.bucket.Pause(time.Now().Add(max(q.reset, jittered(c.throttles))))
 	case spent && q.hasReset:
-		c.limiter.Pause(time.Now().Add(q.reset))
+		c.bucket.Pause(time.Now().Add(q.reset))
 	case throttled:
 		c.pauseAll(jittered(c.throttles + 1))
 	}
 }
 
 func (c *call) pauseAll(wait time.Duration) {
-	for _, limiter := range c.limiters {
-		limiter.Pause(time.Now().Add(wait))
+	for _, bucket := range c.buckets {
+		bucket.Pause(time.Now().Add(wait))
 	}
 }
 
-func (c *call) awaitTurn(ctx context.Context) error {
-	until := c.limiter.Paused()
-	if wait := time.Until(until); wait > longestWait {
-		return final{fmt.Errorf("the service's quota is spent for another %v, which is too long to wait; with --cache, a later run resumes from here",
-			wait.Round(time.Minute))}
-	} else if wait > 0 && c.request.Hooks.Waiting != nil && c.announce(until) {
-		c.request.Hooks.Waiting(fmt.Sprintf("%s is throttling; its requests wait %v", c.name, wait.Round(100*time.Millisecond)), until)
-	}
-	if err := c.limiter.Wait(ctx); err != nil {
+// awaitSlot returns with a slot, at a moment when the request may be sent. The requests of a bucket go through here
+// one at a time, so that they do not all leave at the end of a pause, nor keep the slots from other buckets.
+func (c *call) awaitSlot(ctx context.Context) error {
+	if err := c.bucket.turn.acquire(ctx); err != nil {
 		return err
 	}
-	if c.request.Hooks.Before == nil {
-		return nil
+	defer c.bucket.turn.release()
+	for {
+		if err := c.sitOutPause(ctx); err != nil {
+			return err
+		}
+		if err := c.slots.acquire(ctx); err != nil {
+			return err
+		}
+		err := c.bucket.Wait(ctx)
+		if err == nil && !time.Now().Before(c.bucket.Paused()) {
+			return nil
+		}
+		if c.slots.release(); err != nil {
+			return err
+		}
 	}
-	if err := c.request.Hooks.Before(c.request.Method); err != nil {
-		return stopped{err}
+}
+
+func (c *call) sitOutPause(ctx context.Context) error {
+	until := c.bucket.Paused()
+	wait := time.Until(until)
+	if wait > longestWait {
+		return final{fmt.Errorf("the service's quota is spent for another %v, which is too long to wait; with --cache, a later run resumes from here",
+			wait.Round(time.Minute))}
 	}
-	return nil
+	if wait > 0 && c.request.Hooks.Waiting != nil && c.announce(until) {
+		c.request.Hooks.Waiting(fmt.Sprintf("%s is throttling; its requests wait %v", c.name, wait.Round(100*time.Millisecond)), until)
+	}
+	return sleep(ctx, wait)
 }
 
 // announce reports whether a pause is news. Workers that were turned away together each prolong it a little.
-func (c *Client) announce(until time.Time) bool {
-	last := c.announced.Load()
-	return until.UnixMilli() > last+time.Second.Milliseconds()/2 && c.announced.CompareAndSwap(last, until.UnixMilli())
+func (c *call) announce(until time.Time) bool {
+	last := c.bucket.announced.Load()
+	return until.UnixMilli() > last+time.Second.Milliseconds()/2 && c.bucket.announced.CompareAndSwap(last, until.UnixMilli())
 }
 
 func (c *call) checkRetry(ctx context.Context, response *http.Response, err error) (bool, error) {

@@ -4,9 +4,11 @@ import (
 	"context"
 	"math"
 	"net/http"
+	"regexp"
 	"strconv"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"golang.org/x/time/rate"
@@ -16,17 +18,40 @@ import (
 
 // Limiter paces the requests of one bucket. Several machines could share one.
 type Limiter interface {
-	// Wait returns when a request may be sent.
+	// Wait returns when the rate allows another request.
 	Wait(ctx context.Context) error
-	// Pause holds every request back until then.
+	// Pause notes that the service wants no request until then.
 	Pause(until time.Time)
 	// Paused returns the end of the longest pause.
 	Paused() time.Time
 }
 
+// bucket holds the requests that a service counts together.
+type bucket struct {
+	Limiter
+	turn      semaphore
+	announced atomic.Int64 // the end of the last pause that was told of
+}
+
+func newBucket(limit *catalog.RateLimit) *bucket {
+	return &bucket{Limiter: NewLimiter(limit), turn: make(semaphore, 1)}
+}
+
+type semaphore chan struct{}
+
+func (s semaphore) acquire(ctx context.Context) error {
+	select {
+	case s <- struct{}{}:
+		return nil
+	case <-ctx.Done():
+		return context.Cause(ctx)
+	}
+}
+
+func (s semaphore) release() { <-s }
+
 type localLimiter struct {
 	tokens *rate.Limiter
-	turn   chan struct{}
 
 	mu    sync.Mutex
 	until time.Time
@@ -37,36 +62,23 @@ const safetyMargin = 0.985
 
 // NewLimiter returns a limiter for this process. The limit may be nil.
 func NewLimiter(limit *catalog.RateLimit) Limiter {
-	l := &localLimiter{turn: make(chan struct{}, 1)}
+	l := &localLimiter{}
 	if limit != nil {
 		l.tokens = rate.NewLimiter(rate.Limit(safetyMargin*float64(limit.Requests)/limit.Per.Seconds()), limit.Burst)
 	}
 	return l
 }
 
-// Wait takes callers one at a time. Were they to hold tokens through a pause, they would all go at its end.
 func (l *localLimiter) Wait(ctx context.Context) error {
-	select {
-	case l.turn <- struct{}{}:
-		defer func() { <-l.turn }()
-	case <-ctx.Done():
+	if l.tokens == nil {
 		return context.Cause(ctx)
 	}
-	for {
-		if err := sleep(ctx, time.Until(l.Paused())); err != nil {
-			return err
-		}
-		if l.tokens != nil {
-			token := l.tokens.Reserve()
-			if err := sleep(ctx, token.Delay()); err != nil {
-				token.Cancel()
-				return err
-			}
-		}
-		if !time.Now().Before(l.Paused()) {
-			return nil
-		}
+	token := l.tokens.Reserve()
+	err := sleep(ctx, token.Delay())
+	if err != nil {
+		token.Cancel()
 	}
+	return err
 }
 
 func (l *localLimiter) Pause(until time.Time) {
@@ -133,29 +145,52 @@ type quota struct {
 	hasReset  bool
 }
 
-// readQuota tells by its size whether a reset is in seconds from now, or in seconds or milliseconds since 1970.
+// The IETF drafts put both numbers in one RateLimit header: remaining=0, reset=5 at first, and later r=0;t=5.
+var (
+	draftRemaining = regexp.MustCompile(`(?:^|[,;]\s*)(?:remaining|r)=(\d+)`)
+	draftReset     = regexp.MustCompile(`(?:^|[,;]\s*)(?:reset|t)=(\d+)`)
+)
+
+// readQuota returns the quota that has least left, of those that a reply tells of.
 func readQuota(h http.Header) quota {
-	const epochSeconds, epochMillis = 1e9, 1e12
 	q := quota{remaining: -1}
+	consider := func(remaining, reset string) {
+		found := quota{remaining: -1}
+		if left, ok := number(remaining); ok && left >= 0 {
+			found.remaining = int(min(left, math.MaxInt32))
+		}
+		found.reset, found.hasReset = untilReset(reset, h)
+		if found.remaining >= 0 && (q.remaining < 0 || found.remaining < q.remaining) || q.remaining < 0 && found.hasReset {
+			q = found
+		}
+	}
 	for _, prefix := range []string{"X-Ratelimit-", "Ratelimit-", "X-Rate-Limit-"} {
-		if left, ok := number(h.Get(prefix + "Remaining")); ok {
-			q.remaining = int(min(max(left, 0), math.MaxInt32))
-		}
-		text := h.Get(prefix + "Reset")
-		now := float64(serverTime(h).UnixMilli()) / 1000
-		reset, ok := number(text)
-		if date, err := time.Parse(time.RFC3339, text); err == nil {
-			reset, ok = float64(date.UnixMilli()), true
-		}
-		switch {
-		case !ok:
-			continue
-		case reset >= epochMillis:
-			reset = reset/1000 - now
-		case reset >= epochSeconds:
-			reset -= now
-		}
-		q.reset, q.hasReset = seconds(reset), true
+		consider(h.Get(prefix+"Remaining"), h.Get(prefix+"Reset"))
+	}
+	if left := draftRemaining.FindStringSubmatch(h.Get("Ratelimit")); left != nil {
+		reset := append(draftReset.FindStringSubmatch(h.Get("Ratelimit")), "", "")
+		consider(left[1], reset[1])
 	}
 	return q
+}
+
+// untilReset reads a date, or a number. Its size tells whether that is seconds from now, or seconds or milliseconds since 1970.
+func untilReset(text string, h http.Header) (time.Duration, bool) {
+	const epochSeconds, epochMillis = 1e9, 1e12
+	if text == "" {
+		return 0, false
+	}
+	for _, layout := range []string{time.RFC3339, http.TimeFormat} {
+		if date, err := time.Parse(layout, text); err == nil {
+			return max(date.Sub(serverTime(h)), 0), true
+		}
+	}
+	reset, ok := number(text)
+	switch now := float64(serverTime(h).UnixMilli()) / 1000; {
+	case reset >= epochMillis:
+		reset = reset/1000 - now
+	case reset >= epochSeconds:
+		reset -= now
+	}
+	return seconds(reset), ok
 }
