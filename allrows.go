@@ -31,7 +31,10 @@ type Config struct {
 	Catalogs []string
 	// Files holds catalogs that are not on disk.
 	Files []catalog.File
-	// Sources serves some catalogs, by name, from Go and not over HTTP.
+	// Tables holds files of rows, which become the relations of a catalog named local. They are read once, by Open.
+	Tables []Table
+	// Sources serves some catalogs, by name, from Go and not over HTTP. Each call counts as a request. Its values are
+	// converted to their columns' types, so a time may be in any ISO 8601 form.
 	Sources map[string]source.Source
 	// Getenv fills the catalogs' ${VARIABLES}. By default it is os.Getenv.
 	Getenv func(string) string
@@ -44,6 +47,8 @@ type DB struct {
 	catalogs  []*catalog.Catalog
 	sources   map[*catalog.Catalog]source.Source
 	demo      *catalog.Catalog
+	local     *catalog.Catalog
+	tables    []localTable // one for each relation of local
 	cachePath string
 
 	mu       sync.Mutex
@@ -75,12 +80,18 @@ func (c Config) Open() (db *DB, err error) {
 		if at < 0 {
 			return nil, diag.List{{Position: diag.Position{File: "Config.Sources"}, Message: fmt.Sprintf("no catalog is named %q", name)}}
 		}
+		if from == nil {
+			return nil, diag.List{{Position: diag.Position{File: "Config.Sources"}, Message: fmt.Sprintf("the source of %q is nil", name)}}
+		}
 		db.sources[db.catalogs[at]] = from
 	}
 	for _, loaded := range db.catalogs {
 		if found.seen[connectors.Demo] && loaded.Name == connectors.Demo {
 			db.demo = loaded
 		}
+	}
+	if err := db.addTables(c.Tables); err != nil {
+		return nil, err
 	}
 	return db, nil
 }
@@ -149,6 +160,14 @@ func (db *DB) Plan(ctx context.Context, sql string, options Options) (*plan.Plan
 	run := exec.NewRun(nil, exec.Options{})
 	if err := errors.Join(run.Validate(ctx, p), run.Close()); err != nil {
 		return nil, err
+	}
+	for i, step := range p.Steps {
+		if db.table(step.Relation) != nil {
+			p.Steps[i].Requests = 0
+		}
+	}
+	if options.Advise {
+		db.adviseTypes(ctx, sql, planning, p)
 	}
 	return p, nil
 }

@@ -3,9 +3,9 @@ package allrows
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"math"
+	"slices"
 	"sync"
 	"time"
 
@@ -31,6 +31,8 @@ type session struct {
 	cache    *connectors.Cache
 	sources  map[*catalog.Catalog]source.Source
 	deadline time.Time
+
+	tablesUsed []*localTable
 
 	mu      sync.Mutex
 	report  Report
@@ -71,8 +73,6 @@ func (s *session) start(ctx context.Context) (err error) {
 		if horizon, err = s.cache.Horizon(ctx, horizon, least); err != nil {
 			return err
 		}
-	} else if s.Offline {
-		return diag.List{{Position: diag.Position{File: "offline"}, Message: "there is no cache to answer from"}}
 	}
 	s.run = exec.NewRun(s, exec.Options{Warn: s.warn, Horizon: horizon})
 	return nil
@@ -109,8 +109,15 @@ func (s *session) connect(ctx context.Context, p *plan.Plan) error {
 	for _, step := range p.Steps {
 		for _, route := range step.Routes {
 			c := route.Method.Relation.Catalog
+			if table := s.db.table(route.Method.Relation); table != nil {
+				s.warnOfTable(table)
+				continue
+			}
 			if s.db.sources[c] != nil {
 				continue
+			}
+			if s.Offline && s.cache == nil {
+				return diag.List{{Position: diag.Position{File: "offline"}, Message: fmt.Sprintf("there is no cache to answer %v from", route.Method)}}
 			}
 			service, err := s.db.service(ctx, c)
 			if err != nil {
@@ -123,6 +130,16 @@ func (s *session) connect(ctx context.Context, p *plan.Plan) error {
 		}
 	}
 	return nil
+}
+
+// warnOfTable passes on what the reader of a file had to say, once in each query that uses it.
+func (s *session) warnOfTable(table *localTable) {
+	if !slices.Contains(s.tablesUsed, table) {
+		s.tablesUsed = append(s.tablesUsed, table)
+		for _, warning := range table.Warnings {
+			s.warn(warning)
+		}
+	}
 }
 
 func (s *session) httpSession() connectors.Session {
@@ -181,6 +198,9 @@ func (s *session) spend(m *catalog.Method) error {
 
 // Fetch implements source.Source.
 func (s *session) Fetch(ctx context.Context, request source.Request) (source.Page, error) {
+	if table := s.db.table(request.Method.Relation); table != nil {
+		return table.page(request.Columns), nil
+	}
 	if !s.deadline.IsZero() {
 		var cancel context.CancelFunc
 		ctx, cancel = context.WithDeadlineCause(ctx, s.deadline, s.outOfTime())
@@ -196,14 +216,10 @@ func (s *session) Fetch(ctx context.Context, request source.Request) (source.Pag
 
 func (s *session) fetch(ctx context.Context, request source.Request) (source.Page, error) {
 	c := request.Method.Relation.Catalog
-	own := s.db.sources[c]
-	if own == nil {
-		return s.sources[c].Fetch(ctx, request)
+	if own := s.db.sources[c]; own != nil {
+		return s.fetchOwn(ctx, own, request)
 	}
-	if err := errors.Join(ctx.Err(), s.spend(request.Method)); err != nil {
-		return source.Page{}, err
-	}
-	return own.Fetch(ctx, request)
+	return s.sources[c].Fetch(ctx, request)
 }
 
 func (s *session) noteChecks() {

@@ -19,17 +19,26 @@ import (
 // dataFlags say what there is to query.
 type dataFlags struct {
 	catalogs []string
+	tables   tableFlags
 }
 
 func (f *dataFlags) register(cmd *cobra.Command) {
 	cmd.Flags().StringArrayVarP(&f.catalogs, "catalog", "c", nil, "a catalog `file`, a folder of them, or a built-in name: "+strings.Join(connectors.Builtins(), ", "))
+	_ = cmd.RegisterFlagCompletionFunc("catalog", completeCatalog) // the flag exists
+	f.tables.register(cmd)
 }
 
 func (f *dataFlags) config() (allrows.Config, error) {
-	if len(f.catalogs) == 0 {
-		return allrows.Config{}, usagef("name a catalog with -c; to try allrows, use -c demo")
+	tables, err := f.tables.tables()
+	if err == nil && len(f.catalogs)+len(tables) == 0 {
+		err = usagef("name a catalog with -c, or a file with --table; to try allrows, use -c demo")
 	}
-	return allrows.Config{Catalogs: f.catalogs}, nil
+	return allrows.Config{Catalogs: f.catalogs, Tables: tables}, err
+}
+
+// completeCatalog offers the built-in names that fit. If none does, the shell goes on to files.
+func completeCatalog(_ *cobra.Command, _ []string, typed string) ([]cobra.Completion, cobra.ShellCompDirective) {
+	return slices.DeleteFunc(connectors.Builtins(), func(name string) bool { return !strings.HasPrefix(name, typed) }), cobra.ShellCompDirectiveDefault
 }
 
 // sqlFlags say what the query is.
@@ -47,17 +56,25 @@ func (f *sqlFlags) register(cmd *cobra.Command) {
 		return nil
 	}
 	cmd.Flags().StringVarP(&f.file, "file", "f", "", "read the SQL from this `file`, or from standard input for -")
+	f.registerPlanning(cmd)
+}
+
+func (f *sqlFlags) registerPlanning(cmd *cobra.Command) {
 	cmd.Flags().StringArrayVar(&f.params, "param", nil, "give :name a value, as `name=value` or name:type=value")
 	cmd.Flags().DurationVar(&f.planTimeout, "plan-timeout", 5*time.Second, "give up the search for a proof or a counterexample after this long")
 }
 
+func (f *sqlFlags) planning() (options allrows.Options, err error) {
+	if options.PlanTimeout = f.planTimeout; f.planTimeout <= 0 {
+		return options, usagef("--plan-timeout must be more than 0")
+	}
+	options.Params, err = parseParams(f.params)
+	return options, err
+}
+
 // read returns the query, and the options that go with it.
 func (f *sqlFlags) read(args []string, stdin io.Reader) (sql string, options allrows.Options, err error) {
-	options.PlanTimeout = f.planTimeout
-	if f.planTimeout <= 0 {
-		return "", options, usagef("--plan-timeout must be more than 0")
-	}
-	if options.Params, err = parseParams(f.params); err != nil {
+	if options, err = f.planning(); err != nil {
 		return "", options, err
 	}
 	switch inArgument := len(args) == 1 && args[0] != "-"; {
@@ -77,18 +94,23 @@ func (f *sqlFlags) read(args []string, stdin io.Reader) (sql string, options all
 	default:
 		options.File = "stdin"
 	}
-	// Enough for the longest query in UTF-32, and for the planner to see that a longer one is too long.
-	const mostBytes = 4<<20 + 8
-	data, err := io.ReadAll(io.LimitReader(stdin, mostBytes))
-	if err != nil {
-		return "", options, usagef("cannot read the SQL: %v", err)
-	}
-	if len(data) == mostBytes {
-		return string(data), options, nil
-	}
-	sql, err = diag.Decode(options.File, data)
+	sql, err = readSQL(options.File, stdin)
 	return sql, options, err
 }
+
+func readSQL(name string, from io.Reader) (string, error) {
+	const mostBytes = 4<<20 + 4 // the longest query, in UTF-32
+	data, err := io.ReadAll(io.LimitReader(from, mostBytes+1))
+	if err != nil {
+		return "", usagef("cannot read the SQL: %v", err)
+	}
+	if len(data) > mostBytes {
+		return "", usagef("%s: the SQL is too long; to give a query many values, use --table", diag.Printable(name))
+	}
+	return diag.Decode(name, data)
+}
+
+var typeNames = []string{"int", "float", "text", "bool", "time", "date", "json"}
 
 // parseParams takes a value for a number only if it is written as one would be printed, so that 007 and 1.10 stay text.
 func parseParams(params []string) (map[string]allrows.Value, error) {
@@ -110,7 +132,7 @@ func parseParams(params []string) (map[string]allrows.Value, error) {
 		if !typed {
 			continue
 		}
-		err := oneOf("type", typeName, []string{"int", "float", "text", "bool", "time", "date", "json"})
+		err := oneOf("type", typeName, typeNames)
 		if err == nil {
 			values[name], err = catalog.Type(typeName).Parse(text)
 		}
