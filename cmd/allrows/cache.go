@@ -59,5 +59,5 @@ func (a *app) cacheInfo(ctx context.Context, cache *connectors.Cache) error {
 		return err
 	}
 	defer a.tell("%s", planfmt.Count(total, "stored response"))
-	return format.Write(a.stdout, "table", grid, format.Options{Width: terminalWidth(a.stdout), Color: wantsColor(a.stdout)})
+	return a.showGrid(grid)
 }

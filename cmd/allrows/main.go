@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"io/fs"
 	"os"
 	"os/signal"
 	"runtime/debug"
@@ -24,9 +25,14 @@ const (
 	exitNoPlan      = 3
 	exitIncomplete  = 4
 	exitInterrupted = 130
+	exitClosedPipe  = 141 // as a shell reports SIGPIPE
 )
 
-func main() { os.Exit(run(os.Args[1:], os.Stdin, os.Stdout, os.Stderr)) }
+func main() {
+	// A closed pipe is then an error like any other, so that the report is written and the cache is closed.
+	signal.Ignore(syscall.SIGPIPE)
+	os.Exit(run(os.Args[1:], os.Stdin, os.Stdout, os.Stderr))
+}
 
 // app is what the commands share.
 type app struct {
@@ -34,6 +40,8 @@ type app struct {
 	stdout, stderr io.Writer
 	// running is set once cobra has accepted the command line. An error before that is one of usage.
 	running bool
+	// interactive is set in a shell at a terminal, which Ctrl-C must not end.
+	interactive bool
 }
 
 func run(args []string, stdin io.Reader, stdout, stderr io.Writer) int {
@@ -55,13 +63,13 @@ Exit status:
 		SilenceUsage:     true,
 		PersistentPreRun: func(*cobra.Command, []string) { a.running = true },
 	}
-	root.AddCommand(a.queryCommand(), a.planCommand(), a.catalogCommand(), a.cacheCommand())
+	root.AddCommand(a.queryCommand(), a.planCommand(), a.shellCommand(), a.catalogCommand(), a.cacheCommand())
 	root.SetArgs(args)
 	root.SetIn(stdin)
 	root.SetOut(stdout)
 	root.SetErr(stderr)
 	command, err := root.ExecuteContextC(context.Background())
-	if err != nil && !a.running {
+	if err != nil && !a.running && !errors.As(err, new(*fs.PathError)) {
 		err = usagef("%v\nSee '%s --help'.", err, command.CommandPath())
 	}
 	a.complain(err)
@@ -96,6 +104,20 @@ func interruptible(ctx context.Context) (_ context.Context, stop func()) {
 
 var errInterrupted = errors.New("interrupted")
 
+// interruption is nil unless it was a signal that ended a context from interruptible.
+func interruption(ctx context.Context) error {
+	if ctx.Err() != nil && errors.Is(context.Cause(ctx), errInterrupted) {
+		return errInterrupted
+	}
+	return nil
+}
+
+// closedPipe reports whether the reader of the output has gone. A broken connection to a service is no PathError.
+func closedPipe(err error) bool {
+	var failed *fs.PathError
+	return errors.As(err, &failed) && errors.Is(failed, syscall.EPIPE)
+}
+
 // usageError is a fault in the command line.
 type usageError string
 
@@ -109,7 +131,7 @@ type reported struct{ error }
 func (r reported) Unwrap() error { return r.error }
 
 func (a *app) complain(err error) {
-	if err != nil && !errors.As(err, &reported{}) {
+	if err != nil && !errors.As(err, &reported{}) && !closedPipe(err) {
 		a.tell("%v", err)
 	}
 }
@@ -123,6 +145,8 @@ func exitStatus(err error) int {
 		return exitComplete
 	case errors.Is(err, errInterrupted):
 		return exitInterrupted
+	case closedPipe(err):
+		return exitClosedPipe
 	case errors.As(err, new(usageError)) || errors.As(err, new(allrows.InputError)):
 		return exitUsage
 	case errors.As(err, new(*allrows.NoPlanError)):

@@ -9,6 +9,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/allrows/allrows"
+	"github.com/allrows/allrows/catalog/diag"
 	"github.com/allrows/allrows/cmd/allrows/internal/format"
 	"github.com/allrows/allrows/cmd/allrows/internal/planfmt"
 	"github.com/allrows/allrows/exec/source"
@@ -16,15 +17,16 @@ import (
 
 // runFlags say how to run a query and where its answer goes.
 type runFlags struct {
-	format, cache, report string
-	raw, verbose          bool
-	options               allrows.Options
+	output        output
+	cache, report string
+	verbose       bool
+	options       allrows.Options
 }
 
 func (f *runFlags) register(cmd *cobra.Command) {
 	flags := cmd.Flags()
-	formatFlag(cmd, &f.format, "", format.Names(), " (default table on a terminal, otherwise csv)")
-	flags.BoolVar(&f.raw, "raw", false, "in csv and tsv, leave alone text that a spreadsheet would run as a formula")
+	formatFlag(cmd, &f.output.format, "", format.Names(), " (default table on a terminal, otherwise csv)")
+	flags.BoolVar(&f.output.raw, "raw", false, "in csv and tsv, leave alone text that a spreadsheet would run as a formula")
 	flags.BoolVar(&f.options.RequireProof, "require-proof", false, "refuse a query that has only a checked plan, before any request")
 	flags.BoolVar(&f.options.Partial, "partial", false, "print what can be had of an incomplete answer, and still exit 4")
 	flags.IntVar(&f.options.MaxRequests, "max-requests", 0, "send at most `N` requests, retries included")
@@ -32,12 +34,11 @@ func (f *runFlags) register(cmd *cobra.Command) {
 	flags.StringVar(&f.cache, "cache", "", "keep replies in this `file`, and reuse them")
 	flags.DurationVar(&f.options.MaxAge, "max-age", 0, "check cached replies older than this with the service (default 24h)")
 	flags.BoolVar(&f.options.Offline, "offline", false, "answer from the cache alone")
-	flags.StringVar(&f.report, "report", "", "write the guarantee, the checks and the requests to this `file`, as JSON")
 	flags.BoolVarP(&f.verbose, "verbose", "v", false, "log each request, without secrets")
 }
 
 // check refuses flags that make no sense, and fills in the defaults that depend on others.
-func (f *runFlags) check(cmd *cobra.Command, a *app) error {
+func (f *runFlags) check(cmd *cobra.Command, a *app, config allrows.Config) error {
 	given := cmd.Flags().Changed
 	switch o := f.options; {
 	case given("max-requests") && o.MaxRequests < 1:
@@ -46,17 +47,24 @@ func (f *runFlags) check(cmd *cobra.Command, a *app) error {
 		return usagef("--timeout must be more than 0")
 	case o.MaxAge < 0:
 		return usagef("--max-age cannot be negative")
-	case (given("max-age") || o.Offline) && f.cache == "":
+	case (given("max-age") || o.Offline && config.Tables == nil) && f.cache == "":
 		return usagef("--max-age and --offline need --cache")
 	case given("max-age") && o.MaxAge == 0:
 		f.options.MaxAge = -1
 	}
-	if f.format == "" {
-		if f.format = "csv"; terminalWidth(a.stdout) > 0 {
-			f.format = "table"
+	// An empty name is most likely a variable that a script has not set.
+	for _, name := range []string{"output", "report", "cache"} {
+		if given(name) && cmd.Flags().Lookup(name).Value.String() == "" {
+			return usagef("--%s needs the name of a file", name)
 		}
 	}
-	return oneOf("format", f.format, format.Names())
+	return f.output.check(cmd.Context(), a.stdout)
+}
+
+// open loads the catalogs and the tables, and takes over the options that go with the SQL.
+func (f *runFlags) open(config allrows.Config, planning allrows.Options) (*allrows.DB, error) {
+	f.options.File, f.options.Params, f.options.PlanTimeout, config.Cache = planning.File, planning.Params, planning.PlanTimeout, f.cache
+	return config.Open()
 }
 
 func (a *app) queryCommand() *cobra.Command {
@@ -74,67 +82,78 @@ func (a *app) queryCommand() *cobra.Command {
 	data.register(cmd)
 	input.register(cmd)
 	flags.register(cmd)
-	cmd.RunE = func(cmd *cobra.Command, args []string) (err error) {
+	cmd.Flags().StringVarP(&flags.output.path, "output", "o", "", "write the answer to this `file`, whole or not at all; its extension picks the format")
+	cmd.Flags().StringVar(&flags.report, "report", "", "write the guarantee, the checks and the requests to this `file`, as JSON")
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		config, err := data.config()
-		if err := errors.Join(err, flags.check(cmd, a)); err != nil {
+		if err := errors.Join(err, flags.check(cmd, a, config), checkOverwrites(config, input.file, flags)); err != nil {
 			return err
 		}
-		sql, read, err := input.read(args, a.stdin)
+		reportFile, err := createReport(flags.report)
 		if err != nil {
 			return err
 		}
-		flags.options.File, flags.options.Params, flags.options.PlanTimeout, config.Cache = read.File, read.Params, read.PlanTimeout, flags.cache
-		db, err := config.Open()
-		if err != nil {
-			return err
+		var report allrows.Report
+		var db *allrows.DB
+		sql, planning, err := input.read(args, a.stdin)
+		if err == nil {
+			db, err = flags.open(config, planning)
 		}
-		defer db.Close() //nolint:errcheck // the answer does not depend on it
-		return a.query(cmd.Context(), db, sql, flags)
+		if err == nil {
+			defer db.Close() //nolint:errcheck // the answer does not depend on it
+			report, err = a.query(cmd.Context(), db, sql, flags)
+		}
+		if failed := reportFile.write(report, err); failed != nil {
+			a.complain(err)
+			return failed
+		}
+		return err
 	}
 	return cmd
 }
 
 // query runs one query, and prints its rows and its summary.
-func (a *app) query(ctx context.Context, db *allrows.DB, sql string, flags runFlags) error {
-	reportFile, err := createReport(flags.report)
-	if err != nil {
-		return err
-	}
+func (a *app) query(ctx context.Context, db *allrows.DB, sql string, flags runFlags) (allrows.Report, error) {
 	var report allrows.Report
 	progress := a.startProgress(flags.verbose)
 	flags.options.Report, flags.options.Watch = &report, progress.watch
 	ctx, stop := interruptible(ctx)
+	defer stop()
 	rows, err := db.Query(ctx, sql, flags.options)
-	stop()
 	progress.stop()
-	if rows != nil {
-		options := format.Options{Width: terminalWidth(a.stdout), Color: wantsColor(a.stdout), Raw: flags.raw}
-		if failed := errors.Join(format.Write(a.stdout, flags.format, rows, options), rows.Close()); failed != nil {
-			rows, err = nil, fmt.Errorf("cannot write the answer: %w", failed)
-		}
+	if rows == nil {
+		return report, withHint(err)
 	}
-	if failed := reportFile.write(report, err); failed != nil && err == nil {
-		return failed
+	defer rows.Close() //nolint:errcheck // it only frees temporary files
+	if flags.output.file == nil && !a.interactive {
+		stop() // there is nothing to tidy up, and a write to a full pipe would not notice the context
 	}
-	return a.conclude(report, rows != nil, err)
+	if failed := flags.output.write(ctx, a.stdout, rows); failed != nil {
+		return report, failed
+	}
+	if err != nil {
+		a.explainPartial(report, flags.output)
+		return report, reported{err}
+	}
+	a.tell("%s", summary(report, string(report.Guarantee)))
+	return report, nil
 }
 
 const partialHint = "To get the rows that can be had, add --partial."
 
-// conclude says how the query went, ending with the summary if any rows were printed.
-func (a *app) conclude(report allrows.Report, printed bool, err error) error {
+func withHint(err error) error {
 	var incomplete *allrows.IncompleteError
 	switch {
-	case err == nil:
-		a.tell("%s", summary(report, string(report.Guarantee)))
-		return nil
 	case !errors.As(err, &incomplete) || incomplete.Reason == source.Contradiction:
 		return err
-	case !printed && incomplete.Reason == source.Budget:
+	case incomplete.Reason == source.Budget:
 		return fmt.Errorf("%w\n  %s", err, partialHint+" With --cache, another run goes on from here.")
-	case !printed:
-		return fmt.Errorf("%w\n  %s", err, partialHint)
 	}
+	return fmt.Errorf("%w\n  %s", err, partialHint)
+}
+
+// explainPartial says what an incomplete answer lacks, and ends with the summary.
+func (a *app) explainPartial(report allrows.Report, to output) {
 	const mostListed = 20
 	a.tell("the answer is incomplete:")
 	for _, missing := range report.Missing[:min(len(report.Missing), mostListed)] {
@@ -148,8 +167,10 @@ func (a *app) conclude(report allrows.Report, printed bool, err error) error {
 	} else {
 		a.tell("warning: the query aggregates, ranks or negates, so the rows printed may be wrong, and not just too few.")
 	}
+	if to.file != nil {
+		a.tell("%s now holds this incomplete answer.", diag.Printable(to.path))
+	}
 	a.tell("%s", summary(report, "incomplete"))
-	return reported{err}
 }
 
 func summary(report allrows.Report, outcome string) string {

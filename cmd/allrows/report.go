@@ -58,6 +58,9 @@ func (f *reportFile) write(r allrows.Report, outcome error) error {
 		Complete: outcome == nil, Exit: exitStatus(outcome), Guarantee: r.Guarantee, Rows: r.Rows, Requests: r.Requests, ByMethod: r.ByMethod,
 		Checks: []jsonCheck{}, Missing: r.Missing, Warnings: r.Warnings, Cached: r.Reused, Oldest: r.Oldest.UTC(), Seconds: r.Elapsed.Seconds(),
 	}
+	if doc.ByMethod == nil {
+		doc.ByMethod = map[string]int{}
+	}
 	if outcome != nil {
 		doc.Error = outcome.Error()
 	}

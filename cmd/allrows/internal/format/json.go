@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 	"strconv"
+	"strings"
 	"unicode"
 	"unicode/utf8"
 
@@ -12,20 +13,24 @@ import (
 )
 
 // UniqueNames renames repeated columns as SQLite does in a subquery: id, id:1, id:2.
-// A reader of JSON would otherwise keep only one of them.
-func UniqueNames(columns []string) []string {
-	names := slices.Clone(columns)
+// A reader of JSON would otherwise keep only one of them. Names are the same if fold makes them so.
+func UniqueNames(columns []string, fold func(string) string) []string {
+	names, taken, seen := slices.Clone(columns), map[string]bool{}, map[string]bool{}
+	for _, name := range columns {
+		taken[fold(name)] = true
+	}
 	for i, name := range columns {
-		for n := 1; slices.Contains(names[:i], names[i]) || names[i] != name && slices.Contains(columns, names[i]); n++ {
+		for n := 1; seen[fold(name)] && taken[fold(names[i])]; n++ {
 			names[i] = fmt.Sprintf("%s:%d", name, n)
 		}
+		seen[fold(name)], taken[fold(names[i])] = true, true
 	}
 	return names
 }
 
 func objectWriter(rows Rows) func([]byte, []catalog.Value) []byte {
 	var keys [][]byte
-	for i, name := range UniqueNames(rows.Columns()) {
+	for i, name := range UniqueNames(rows.Columns(), strings.Clone) {
 		keys = append(keys, append(appendString([]byte{"{,"[min(i, 1)]}, name), ':'))
 	}
 	return func(out []byte, row []catalog.Value) []byte {

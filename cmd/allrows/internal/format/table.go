@@ -14,7 +14,7 @@ import (
 
 const (
 	gap            = "  "
-	narrowestWidth = 4
+	narrowestWidth = 8
 	bold           = "\x1b[1m"
 	faint          = "\x1b[2m"
 	plain          = "\x1b[0m"
@@ -46,7 +46,9 @@ func writeTable(w *bufio.Writer, rows Rows, options Options) error {
 		}
 		t.measure(row)
 	}
-	t.fit()
+	if !t.fit() {
+		return writeRecords(w, rows, options)
+	}
 	rule := make([]catalog.Value, len(names))
 	for i, width := range t.widths {
 		rule[i] = catalog.TextValue(strings.Repeat("-", width))
@@ -64,8 +66,9 @@ func (t *table) measure(row []catalog.Value) {
 	}
 }
 
-// fit narrows the widest columns of text. A number that is broken over lines would read as two.
-func (t *table) fit() {
+// fit narrows the widest columns of text, and reports whether that is enough.
+// A number that is broken over lines would read as two.
+func (t *table) fit() bool {
 	total := len(gap) * (len(t.widths) - 1)
 	for i, width := range t.widths {
 		if t.Width > 0 && t.isText[i] {
@@ -81,10 +84,35 @@ func (t *table) fit() {
 			}
 		}
 		if widest < 0 {
-			return
+			return false
 		}
 		t.widths[widest]--
 	}
+	return true
+}
+
+// writeRecords gives each column a line of its own, for rows that are too wide for the terminal.
+func writeRecords(w *bufio.Writer, rows Rows, options Options) error {
+	names, empty := header(rows), true
+	t := table{Options: options, widths: make([]int, 2), isText: []bool{true, true}}
+	for i := range names {
+		t.measure(names[i : i+1])
+	}
+	t.widths[0] = max(min(t.widths[0], options.Width/3), 1)
+	t.widths[1] = max(options.Width-t.widths[0]-len(gap), 1)
+	rule := []catalog.Value{catalog.TextValue(strings.Repeat("-", t.widths[0])), catalog.TextValue(strings.Repeat("-", t.widths[1]))}
+	record := func(out []byte, row []catalog.Value) []byte {
+		out, empty = t.line(out, rule, faint), false
+		for i, v := range row {
+			out = t.line(out, []catalog.Value{names[i], v}, "")
+		}
+		return out
+	}
+	if err := eachLine(w, rows, record); err != nil || !empty {
+		return err
+	}
+	_, err := w.Write(record(nil, slices.Repeat([]catalog.Value{catalog.TextValue("")}, len(names))))
+	return err
 }
 
 func (t *table) line(out []byte, row []catalog.Value, style string) []byte {

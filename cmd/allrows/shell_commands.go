@@ -1,0 +1,147 @@
+package main
+
+import (
+	"context"
+	"slices"
+	"strings"
+
+	"github.com/allrows/allrows"
+	"github.com/allrows/allrows/catalog"
+	"github.com/allrows/allrows/catalog/diag"
+	"github.com/allrows/allrows/cmd/allrows/internal/format"
+	"github.com/allrows/allrows/cmd/allrows/internal/planfmt"
+	"github.com/allrows/allrows/synth/plan"
+)
+
+var shellCommands = []string{".tables", ".describe", ".plan", ".format", ".help", ".quit"}
+
+func shellHelp() string {
+	return `A query may span lines, and ends with a semicolon. A command takes one line:
+  .tables          list the tables
+  .describe TABLE  show a table's columns, and the ways to read it
+  .plan SQL        show a query's plan, without a request; alone, the next query's
+  .format NAME     print rows as ` + strings.Join(format.Names(), ", ") + `
+  .help            show this
+  .quit            leave, as Ctrl-D does
+Tab completes names. Ctrl-C cancels the query or the line.
+`
+}
+
+func (s *shell) command(ctx context.Context, line string) error {
+	word := strings.Fields(line)[0]
+	name, argument := strings.ToLower(strings.TrimSuffix(word, ";")), strings.TrimSpace(line[len(word):])
+	if name != ".plan" {
+		argument = strings.TrimSpace(strings.TrimSuffix(argument, ";"))
+	}
+	if argument != "" && slices.Contains([]string{".tables", ".help", ".quit"}, name) {
+		return usagef("%s takes nothing after it", name)
+	}
+	switch name {
+	case ".tables":
+		return s.listTables()
+	case ".describe":
+		return s.describe(argument)
+	case ".plan":
+		if s.planNext = argument == ""; s.planNext {
+			return nil
+		}
+		return s.plan(ctx, argument)
+	case ".format":
+		err := oneOf("format", argument, format.Names())
+		if err == nil {
+			s.flags.output.format = argument
+		}
+		return err
+	case ".help":
+		return s.print(shellHelp())
+	case ".quit", ".exit":
+		return errQuit
+	}
+	return oneOf("command", name, shellCommands)
+}
+
+func oneLine(prose string) string { return strings.Join(strings.Fields(prose), " ") }
+
+func (s *shell) listTables() error {
+	grid := format.Grid{Header: []string{"table", "description"}}
+	for _, c := range s.db.Catalogs() {
+		for _, r := range c.Relations {
+			grid.Cells = append(grid.Cells, []string{c.Name + "." + r.Name, oneLine(r.Description)})
+		}
+	}
+	return s.showGrid(grid)
+}
+
+func (s *shell) describe(name string) error {
+	if name = strings.ReplaceAll(name, `"`, ""); name == "" {
+		return usagef(".describe needs the name of a table; .tables lists them")
+	}
+	var known []string
+	found := false
+	for _, c := range s.db.Catalogs() {
+		for _, r := range c.Relations {
+			if known = append(known, r.Name); !strings.EqualFold(name, r.Name) && !strings.EqualFold(name, c.Name+"."+r.Name) {
+				continue
+			}
+			if err := s.describeRelation(r); err != nil {
+				return err
+			}
+			found = true
+		}
+	}
+	if !found {
+		return oneOf("table", name, known)
+	}
+	return nil
+}
+
+func (s *shell) describeRelation(r *catalog.Relation) error {
+	columns := format.Grid{Header: []string{"column", "type", "description"}}
+	for _, column := range r.Columns {
+		kind := column.String()
+		if column.Nullable {
+			kind += " or NULL"
+		}
+		columns.Cells = append(columns.Cells, []string{column.Name, kind, oneLine(column.Description)})
+	}
+	methods := format.Grid{Header: []string{"method", "needs", "gives"}}
+	for _, m := range r.Methods {
+		var needs []string
+		for _, input := range m.Inputs {
+			needs = append(needs, input.Name)
+		}
+		gives := "all rows"
+		if m.Bound > 0 {
+			gives = "at most " + planfmt.Count(m.Bound, "row")
+		}
+		methods.Cells = append(methods.Cells, []string{m.Name, strings.Join(needs, ", "), gives})
+	}
+	title := diag.Printable(oneLine(r.Catalog.Name + "." + r.Name + ": " + r.Description))
+	if err := s.print(strings.TrimSuffix(title, ":") + "\n\n"); err != nil {
+		return err
+	}
+	if err := s.showGrid(columns); err != nil {
+		return err
+	}
+	if err := s.print("\n"); err != nil {
+		return err
+	}
+	return s.showGrid(methods)
+}
+
+func (s *shell) plan(ctx context.Context, sql string) error {
+	ctx, stop := interruptible(ctx)
+	defer stop()
+	options := s.flags.options
+	options.Advise = true
+	p, err := s.db.Plan(ctx, s.inPlace(sql), options)
+	if interrupted := interruption(ctx); interrupted != nil {
+		return interrupted
+	} else if err != nil {
+		return err
+	}
+	if err := planfmt.Write(s.stdout, "text", p, false); err != nil || p.Guarantee != plan.None {
+		return err
+	}
+	return reported{&allrows.NoPlanError{Plan: p}}
+}
