@@ -56,19 +56,23 @@ func (s *stepRun) newRoute(ctx context.Context, planned plan.Route) (*route, err
 	if m.Range == nil || s.step.SomeRow {
 		return r, nil
 	}
-	limits, err := s.limits(ctx, m.Range.Column)
+	limits, err := s.limits(ctx, m.Range)
 	var possible bool
 	r.template, possible = s.fetcher.Narrow(r.template, limits)
 	r.empty = !possible
 	return r, err
 }
 
-// limits evaluates what the query says of a column.
-func (s *stepRun) limits(ctx context.Context, column *catalog.Column) ([]access.Limit, error) {
+// limits evaluates what the query says of the column of a range.
+func (s *stepRun) limits(ctx context.Context, r *catalog.Range) ([]access.Limit, error) {
+	column := r.Column
 	var limits []access.Limit
 	for _, b := range s.step.Bindings {
 		if b.Column == column && !b.Term.IsVar {
 			limits = append(limits, access.Limit{Value: b.Term.Constant}, access.Limit{Value: b.Term.Constant, Upper: true})
+		}
+		if b.Column == column && b.NotNull {
+			limits = append(limits, access.Limit{Value: r.Min}) // the whole range, which leaves out just the NULLs
 		}
 	}
 	for _, bound := range s.step.Bounds {

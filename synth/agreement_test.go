@@ -49,7 +49,8 @@ func TestDecisionProcedureAgreesWithTheGeneralSearch(t *testing.T) {
 			for _, start := range th.Starts {
 				q, meter := question(th, start, time.Minute), chase.NewMeter(t.Context(), 1e9)
 				want := plan.No
-				if linear.Decide(th, q.Program, start, logic.AllRows|logic.SomeRow, meter).Answerable {
+				procedure := linear.Question{Theory: th, Program: q.Program, Start: start, Axioms: logic.AllRows | logic.SomeRow}
+				if answerable, _ := procedure.Decide(meter); answerable {
 					want = plan.Yes
 				}
 				answer := q.Decide(t.Context())

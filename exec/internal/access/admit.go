@@ -69,7 +69,9 @@ func (e *entry) noteTotal(page source.Page) error {
 func (e *entry) advance(page source.Page, pageDigest uint64) error {
 	paging := e.Method.Paging
 	reachedTotal := paging != nil && (paging.Style == "page" || paging.Style == "offset") && e.counted+e.skipped == e.total
-	if page.Next == "" || reachedTotal || e.full() || e.Method.Bound > 0 && e.received >= e.Method.Bound {
+	// A page is saved once the keys allow no more rows. A mere at_most is not trusted so far, as the page would show it false.
+	filled := e.full() && len(e.Method.Relation.Limits) == 0
+	if page.Next == "" || reachedTotal || filled || e.Method.Bound > 0 && e.received >= e.Method.Bound {
 		e.ended, e.asked, e.digests, e.seen, e.copies = true, nil, nil, table.Index{}, nil
 		return nil
 	}

@@ -80,11 +80,11 @@ func (f *Fetcher) Narrow(a Access, limits []Limit) (Access, bool) {
 		if narrowed = narrowed || ok; !ok {
 			continue
 		}
-		// Times are asked for in whole seconds, and rows may lie between them.
+		// Times are asked for in whole seconds. Rows may lie between them, even if the service shows no fraction.
 		switch discrete := t != catalog.Time; {
 		case limit.Upper && discrete && exact && limit.Strict:
 			high = min(high, floor-1)
-		case limit.Upper && !discrete && !exact:
+		case limit.Upper && !discrete && (!exact || !limit.Strict):
 			high = min(high, floor+1)
 		case limit.Upper:
 			high = min(high, floor)

@@ -70,7 +70,7 @@ func (f *Fetcher) Get(ctx context.Context, a Access, want Want) (Output, error) 
 
 func (f *Fetcher) getInParts(ctx context.Context, a Access, s snapshot, out Output, want Want) (Output, error) {
 	parts, obstacle := f.divide(a, s.total)
-	if parts == nil {
+	if parts == nil || obstacle != "" && !want.EvenIfCut && want.Rows == 0 {
 		s.gap.Details = append(s.gap.Details, obstacle)
 		out.Gaps = append(out.Gaps, s.gap)
 		return out, nil

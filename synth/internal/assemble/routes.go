@@ -133,6 +133,9 @@ func (b *builder) option(a *access, m *catalog.Method, filters []*catalog.Column
 	o.each = estimateAccess(m, filters, o.route.MostRows)
 	whole, _ := b.Theory.Whole(m, m.Inputs)
 	o.route.Checked, o.route.Cost = !whole, o.each.cost*max(1, o.each.risk)
+	if b.Theory.Avoid[m] {
+		o.route.Cost = costOfCheck // the run takes it only for the accesses that it has made already
+	}
 	if unordered && len(b.tables) == 0 {
 		o.each = o.each.upTo(b.Limit)
 	}

@@ -198,12 +198,12 @@ func (d *decider) tryFold(ctx context.Context, meter *chase.Meter, fold chase.Fo
 }
 
 func (d *decider) linearize(_ context.Context, meter *chase.Meter) {
-	result := linear.Decide(d.Theory, d.Program, d.Start, d.modelAxioms(), meter)
+	answerable, enough := linear.Question{Theory: d.Theory, Program: d.Program, Start: d.Start, Axioms: d.modelAxioms()}.Decide(meter)
+	// A yes that ran out of work is asked again with more, as it may then name fewer rules.
 	switch d.deciding.over = !meter.Spent(); {
-	case meter.Spent():
-	case result.Answerable:
-		d.refuting.over, d.guessing.over, d.proof.Only = true, true, result.Used
-	default:
+	case answerable:
+		d.refuting.over, d.guessing.over, d.proof.Only = true, true, enough
+	case d.deciding.over:
 		d.decidedNo = true
 		d.noProof()
 	}

@@ -14,17 +14,19 @@ import (
 	"github.com/allrows/allrows/synth/internal/theory"
 )
 
-// Result is a verdict. It means nothing if the meter is spent.
-type Result struct {
-	Answerable bool
-	// Used holds rules that are enough for a proof, and so lets a chase go deep without going wide.
-	Used map[*logic.Rule]bool
+// Question is a branch of a theory whose class is linear.
+type Question struct {
+	Theory  *theory.Theory
+	Program *chase.Program
+	Start   *theory.Start
+	Axioms  logic.Role // some of AllRows, SomeRow and CheckedRows
 }
 
 type decider struct {
 	theory     *theory.Theory
 	axioms     logic.Role
 	meter      *chase.Meter
+	only       map[*logic.Rule]bool // if not nil, the only rules that may make nulls
 	inclusions map[logic.Rel][]*logic.Rule
 	nodes      map[nodeKey]*node
 	used       map[*logic.Rule]bool
@@ -32,20 +34,44 @@ type decider struct {
 	changed    bool
 }
 
-// Decide decides a branch of a theory whose class is linear. Axioms picks among AllRows, SomeRow and CheckedRows.
-func Decide(t *theory.Theory, program *chase.Program, start *theory.Start, axioms logic.Role, meter *chase.Meter) Result {
+// Decide gives the verdict. A no means nothing if the meter is spent.
+// With a yes come a few rules that are enough for a proof, which let a chase go deep without going wide.
+func (q Question) Decide(meter *chase.Meter) (answerable bool, enough map[*logic.Rule]bool) {
+	if answerable, enough = q.decide(nil, meter); !answerable {
+		return false, nil
+	}
+	// The rules that were used include dead ends. They are dropped in halves, then quarters, while the work lasts.
+	needed := slices.DeleteFunc(slices.Clone(q.Theory.Rules), func(r *logic.Rule) bool { return !enough[r] || r.Vars == r.Universal })
+	for size := (len(needed) + 1) / 2; size > 0; size /= 2 {
+		for at := 0; at < len(needed) && !meter.Spent(); {
+			rest, fewer := slices.Concat(needed[:at], needed[min(at+size, len(needed)):]), map[*logic.Rule]bool{}
+			for _, rule := range rest {
+				fewer[rule] = true
+			}
+			if still, _ := q.decide(fewer, meter); still {
+				needed, enough = rest, fewer
+			} else {
+				at += size
+			}
+		}
+	}
+	return true, enough
+}
+
+func (q Question) decide(only map[*logic.Rule]bool, meter *chase.Meter) (bool, map[*logic.Rule]bool) {
 	const constraints = logic.Constraint | logic.FiniteOnly
 	d := &decider{
-		theory: t, axioms: axioms, meter: meter,
+		theory: q.Theory, axioms: q.Axioms, meter: meter, only: only,
 		inclusions: map[logic.Rel][]*logic.Rule{}, nodes: map[nodeKey]*node{}, used: map[*logic.Rule]bool{},
 	}
-	for _, rule := range t.Rules {
-		if rule.Role&constraints != 0 && rule.IsInclusion() {
+	meter.Spend(len(q.Theory.Rules))
+	for _, rule := range q.Theory.Rules {
+		if rule.Role&constraints != 0 && d.allows(rule) && rule.IsInclusion() {
 			d.inclusions[rule.Body[0].Rel] = append(d.inclusions[rule.Body[0].Rel], rule)
 		}
 	}
 	// At depth 0 the chase only applies the FDs, and makes a case of each value of an IN list.
-	in := chase.New(chase.Config{Program: program, Roles: constraints, Meter: meter}, start.Nulls, start.Facts)
+	in := chase.New(chase.Config{Program: q.Program, Roles: constraints, Meter: meter}, q.Start.Nulls, q.Start.Facts)
 	outcome := in.Explore(chase.Search{Split: true, LeavesOnly: true, Visit: func(in *chase.Instance) chase.Finding {
 		var found chase.Finding
 		var facts []logic.Atom
@@ -55,7 +81,11 @@ func Decide(t *theory.Theory, program *chase.Program, start *theory.Start, axiom
 		found.Closed = d.answerable(facts)
 		return found
 	}})
-	return Result{Answerable: outcome.Open == nil, Used: d.used}
+	return outcome.Open == nil, d.used
+}
+
+func (d *decider) allows(rule *logic.Rule) bool {
+	return d.only == nil || d.only[rule] || rule.Vars == rule.Universal
 }
 
 func (d *decider) answerable(facts []logic.Atom) bool {

@@ -81,7 +81,7 @@ func (d *decider) expand(n *node) []edge {
 		for i, arg := range s.Inputs {
 			inputs[i] = s.Slots[arg]
 		}
-		if n.second || s.Role&d.axioms == 0 || slices.ContainsFunc(inputs, func(slot int) bool { return !n.derived[n.args[slot]] }) {
+		if n.second || s.Role&d.axioms == 0 || !d.allows(s.Axiom) || slices.ContainsFunc(inputs, func(slot int) bool { return !n.derived[n.args[slot]] }) {
 			continue
 		}
 		if s.Role != logic.SomeRow || s == n.pickedBy {

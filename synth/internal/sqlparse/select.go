@@ -188,7 +188,9 @@ func (p *parser) source(s *Source) *Source {
 			s.Schema, s.Name = s.Name.Text, p.name("a table")
 		}
 		if s.IsCall = p.accept("("); s.IsCall {
-			s.Args = p.exprs()
+			if !p.at(")") {
+				s.Args = p.exprs()
+			}
 			p.expect(")")
 		}
 	}
