@@ -3,7 +3,9 @@ package mock
 import (
 	"cmp"
 	"io"
+	"math"
 	"net/http"
+	"slices"
 	"strconv"
 	"strings"
 )
@@ -18,7 +20,7 @@ const (
 func (s *service) window(c *call) (start, size int, ok bool) {
 	p := c.Paging
 	if p == nil {
-		return 0, len(c.rows), true
+		return 0, math.MaxInt32, true
 	}
 	size = cmp.Or(p.Size, defaultPageSize)
 	if asked, err := strconv.Atoi(c.in.params.Get(p.SizeParam)); err == nil && asked > 0 {
@@ -38,45 +40,59 @@ func (s *service) window(c *call) (start, size int, ok bool) {
 	return start, size, err == nil && start >= 0
 }
 
-func (s *service) answer(w http.ResponseWriter, c *call) {
+// answer pages the rows of c. The other calls are those of relations that read the same reply.
+func (s *service) answer(w http.ResponseWriter, c *call, others []*call) {
 	start, size, ok := s.window(c)
 	if !ok {
 		fail(w, http.StatusBadRequest, "no such page")
 		return
 	}
 	e, matching := c.Endpoint, c.matching()
-	if len(matching) == 0 && start == 0 && len(e.EmptyOn) > 0 {
+	if start == 0 && len(e.EmptyOn) > 0 && len(matching) == 0 && !slices.ContainsFunc(others, func(o *call) bool { return len(o.matching()) > 0 }) {
 		fail(w, e.EmptyOn[0], "not found")
 		return
 	}
-	visible := s.visible(c, matching, start == 0)
-	start = min(start, len(visible))
-	end := min(start+size, len(visible))
-
 	reply := &envelope{header: w.Header()}
-	c.writeRows(reply, visible[start:end])
-	reply.set(e.Total, strconv.Itoa(len(matching)))
-	reply.set(e.Truncated, strconv.FormatBool(len(visible) < len(matching)))
-	if c.Paging != nil {
-		c.writeNext(reply, end, end < len(visible))
+	visible := s.visible(c, matching, start == 0)
+	withheld, count := len(matching)-len(visible), len(visible)
+	page := func(start, end int) []string { return c.items(visible[start:end], reply) }
+	if len(others) > 0 {
+		entries := s.sharedEntries(c, visible, others, reply)
+		count, page = len(entries), func(start, end int) []string { return entries[start:end] }
 	}
-	_, _ = io.WriteString(w, reply.String()) // a client may have hung up
+	start = min(start, count)
+	end := start + min(size, count-start)
+	c.writeRows(reply, page(start, end))
+	c.writeCounts(reply, count+withheld, withheld > 0)
+	if c.Paging != nil {
+		c.writeNext(reply, end, end < count)
+	}
+	_, _ = io.WriteString(w, s.withOtherLists(reply, c, others)) // a client may have hung up
 }
 
-func (c *call) writeRows(reply *envelope, numbers []int) {
+func (c *call) items(numbers []int, reply *envelope) []string {
 	items := make([]string, len(numbers))
 	for i, n := range numbers {
 		items[i] = c.layout.item(c.rows[n], reply)
 	}
+	return items
+}
+
+func (c *call) writeRows(reply *envelope, items []string) {
 	alone := c.Paging == nil && c.Batch == nil && c.Endpoint.Nested == "" && c.Relation.Key(c.Inputs) != nil
-	list := "[" + strings.Join(items, ",") + "]"
+	rows := list(items)
 	if alone && len(items) == 1 && strings.HasPrefix(items[0], "{") {
-		list = items[0]
+		rows = items[0]
 	}
 	if c.Endpoint.Rows == "" {
-		reply.literal = list
+		reply.literal = rows
 	}
-	reply.set(c.Endpoint.Rows, list)
+	reply.set(c.Endpoint.Rows, rows)
+}
+
+func (c *call) writeCounts(reply *envelope, total int, cut bool) {
+	reply.set(c.Endpoint.Total, strconv.Itoa(total))
+	reply.set(c.Endpoint.Truncated, strconv.FormatBool(cut))
 }
 
 func (c *call) writeNext(reply *envelope, position int, more bool) {

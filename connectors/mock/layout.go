@@ -15,6 +15,8 @@ import (
 
 func quote(text string) string { return string(gjson.AppendJSONString(nil, text)) }
 
+func list(items []string) string { return "[" + strings.Join(items, ",") + "]" }
+
 // object is a JSON value under construction: a literal, or else some fields.
 type object struct {
 	name    string
@@ -123,10 +125,10 @@ func newLayout(m *catalog.Method) (layout, error) {
 		}
 		p := place{Column: column}
 		p.path, p.inParent = strings.CutPrefix(cmp.Or(e.Paths[column], column.Path), "parent:")
-		list, within, mapped := strings.Cut(p.path, ".#.")
+		outer, within, mapped := strings.Cut(p.path, ".#.")
 		var plain bool
 		plainWithin := true
-		if p.keys, plain = splitPath(list); mapped {
+		if p.keys, plain = splitPath(outer); mapped {
 			p.each, plainWithin = splitPath(within)
 		}
 		if !plain || !plainWithin {
@@ -166,12 +168,39 @@ func sample(r *syntax.Regexp) string {
 	return ""
 }
 
-func (p place) literal(v catalog.Value) string {
-	switch {
+// text writes the columns that patterns read out of one field, such as a repository and a number out of a URL.
+func (l layout) text(field place, values row) (text string, isNull bool) {
+	isNull = true
+	for _, p := range l.places {
+		if v := values[p.Index]; p.Pattern != nil && p.path == field.path && p.inParent == field.inParent && !v.IsNull() {
+			text, isNull = text+p.before+p.Type.Format(v)+p.after, false
+		}
+	}
+	return text, isNull
+}
+
+// check makes sure that each pattern would read back the value that it is given.
+func (l layout) check(values row) error {
+	for _, p := range l.places {
+		if v := values[p.Index]; p.Pattern != nil && !v.IsNull() {
+			text, _ := l.text(p, values)
+			if match := p.Pattern.FindStringSubmatch(text); match == nil || match[1] != p.Type.Format(v) {
+				return fmt.Errorf("the pattern of the column %s does not read %.80q out of %.200q", p.Name, p.Type.Format(v), text)
+			}
+		}
+	}
+	return nil
+}
+
+func (l layout) literal(p place, values row) string {
+	if p.Pattern != nil {
+		if text, isNull := l.text(p, values); !isNull {
+			return quote(text)
+		}
+	}
+	switch v := values[p.Index]; {
 	case v.IsNull():
 		return "null"
-	case p.Pattern != nil:
-		return quote(p.before + p.Type.Format(v) + p.after)
 	case p.each != nil:
 		var items []string
 		for _, value := range gjson.Parse(v.Text()).Array() {
@@ -179,18 +208,19 @@ func (p place) literal(v catalog.Value) string {
 			item.put(p.each, value.Raw)
 			items = append(items, item.String())
 		}
-		return "[" + strings.Join(items, ",") + "]"
+		return list(items)
 	case p.Type == catalog.JSON || v.Kind() != catalog.KindText:
 		return p.Type.Format(v)
+	default:
+		return quote(v.Text())
 	}
-	return quote(v.Text())
 }
 
-// item writes one entry of the list of rows. A nested row gets a parent of its own.
-func (l layout) item(values row, reply *envelope) string {
-	var own, parent object
+// fields puts each of a row's values in the row's own object, in its parent, or in the reply.
+func (l layout) fields(values row, reply *envelope) (own, parent *object) {
+	own, parent = &object{}, &object{}
 	for _, p := range l.places {
-		switch literal := p.literal(values[p.Index]); {
+		switch literal := l.literal(p, values); {
 		case strings.HasPrefix(p.path, "header:") || p.inParent && l.nested == nil:
 			reply.set(p.path, literal)
 		case p.inParent:
@@ -199,6 +229,12 @@ func (l layout) item(values row, reply *envelope) string {
 			own.put(p.keys, literal)
 		}
 	}
+	return own, parent
+}
+
+// item writes one entry of the list of rows. A nested row gets a parent of its own.
+func (l layout) item(values row, reply *envelope) string {
+	own, parent := l.fields(values, reply)
 	if l.nested == nil {
 		return own.String()
 	}

@@ -136,18 +136,26 @@ func (m *method) match(in incoming) *call {
 	}
 	for _, p := range m.patterns {
 		separator := m.Endpoint.Join[p.name]
+		if p.optional && m.asksForAll(p.name, rest[p.name]) {
+			continue
+		}
 		found := c.take(p, rest[p.name], separator)
 		if !found && !p.optional && !replaced[p.name] {
 			return nil
 		}
 		replaced[p.name] = replaced[p.name] || found && separator == ""
 	}
-	// Of two methods that explain a request equally, the one that asks for less is meant.
-	c.score = c.score*2 - min(1, len(m.patterns))
 	if !c.parse() {
 		return nil
 	}
 	return c
+}
+
+// asksForAll reports whether a parameter has the method's own value, such as state=all, which a filter would replace.
+func (m *method) asksForAll(name string, values []string) bool {
+	return len(values) == 1 && slices.ContainsFunc(m.patterns, func(p pattern) bool {
+		return p.name == name && !p.optional && p.placeholders == nil && m.Endpoint.Join[name] == "" && p.regexp.MatchString(values[0])
+	})
 }
 
 // take reads a pattern out of a parameter's values, and removes it from those that are joined.

@@ -1,6 +1,7 @@
 package mock
 
 import (
+	"fmt"
 	"slices"
 	"strings"
 	"sync"
@@ -29,6 +30,11 @@ func newMethod(m *catalog.Method, rows []row) (*method, error) {
 		path[last].Text = strings.TrimSuffix(path[last].Text, "/")
 	}
 	layout, err := newLayout(m)
+	for i := 0; err == nil && i < len(rows); i++ {
+		if err = layout.check(rows[i]); err != nil {
+			err = fmt.Errorf("row %d: %w", i+1, err)
+		}
+	}
 	return &method{
 		Method: m, rows: rows, path: newPattern("", path, "", true), patterns: patterns(m), layout: layout,
 		picked: map[string][]int{}, indexes: map[*catalog.Column]map[catalog.Value][]int{}, last: map[string][]int{},

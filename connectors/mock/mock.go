@@ -107,24 +107,19 @@ func (s *service) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 		fail(w, http.StatusBadRequest, err.Error())
 		return
 	}
-	var best *call
-	for _, m := range s.methods {
-		if c := m.match(in); c != nil && (best == nil || c.score > best.score) {
-			best = c
-		}
-	}
-	if best == nil {
+	calls := s.calls(in)
+	if len(calls) == 0 {
 		// Not 404, which a method may take for "no rows".
 		fail(w, http.StatusBadRequest, "no method of the catalog fits this request")
 		return
 	}
-	if limiter := s.limiters[best.Endpoint.Bucket]; limiter != nil && !limiter.Allow() {
+	if limiter := s.limiters[calls[0].Endpoint.Bucket]; limiter != nil && !limiter.Allow() {
 		w.Header().Set("Retry-After", strconv.Itoa(int(math.Ceil(1/float64(limiter.Limit())))))
 		fail(w, http.StatusTooManyRequests, "rate limit exceeded")
 		return
 	}
 	time.Sleep(s.Latency)
-	s.answer(w, best)
+	s.answer(w, calls[0], calls[1:])
 }
 
 func (s *service) auth() *catalog.Auth {
