@@ -150,6 +150,8 @@ relations:
     columns: {id: int, shop: {type: text, collate: nocase}, state: text}
     keys: [[id]]
     methods:
+      by_state: {inputs: [state], get: "/either/{state}", returns: [id]}
+      by_number: {inputs: [id], get: "/either/{id}", returns: [id]}
       by_id: {inputs: [id], get: "/orders/{id}", returns: [state], empty_on: [404]}
       by_shop: {inputs: [shop], get: "/shops/{+shop}/orders?state=all", returns: [id], filters: {state: state}}
       open: {where: {state: open}, get: /open, returns: [id]}
@@ -167,6 +169,8 @@ relations:
 		"/orders/2":                     `{"id":2,"state":"paid"}`,
 		"/orders/9":                     "404",
 		"/orders/x":                     "400",
+		"/either/paid":                  `[{"id":2,"state":"paid"}]`,
+		"/either/3":                     `{"id":3}`,
 		"/nowhere":                      "400",
 		"/shops/A/B/orders?state=all":   `[{"id":1,"shop":"a/b"},{"id":2,"shop":"a/b"}]`,
 		"/shops/a/b/orders?state=paid":  `[{"id":2,"shop":"a/b"}]`,

@@ -19,10 +19,9 @@ func (s *service) calls(in incoming) []*call {
 		if len(best) > 0 && c.score > best[0].score {
 			best = nil
 		}
-		// Of two methods of one relation, the one that takes fewer options is meant.
 		if rival := slices.IndexFunc(best, func(o *call) bool { return o.Relation == c.Relation }); rival < 0 {
 			best = append(best, c)
-		} else if len(c.patterns) < len(best[rival].patterns) {
+		} else if c.beats(best[rival]) {
 			best[rival] = c
 		}
 	}
@@ -34,6 +33,15 @@ func (s *service) calls(in incoming) []*call {
 	}
 	slices.SortStableFunc(best, func(a, b *call) int { return cmp.Compare(rank(a), rank(b)) })
 	return best
+}
+
+// beats chooses between two methods of one relation: the one that takes fewer options, or else the one with rows,
+// as where a path takes either a name or a number.
+func (c *call) beats(rival *call) bool {
+	if len(c.patterns) != len(rival.patterns) {
+		return len(c.patterns) < len(rival.patterns)
+	}
+	return len(rival.matching()) == 0
 }
 
 // entries returns a call's whole list, with the nested rows of one parent together.
