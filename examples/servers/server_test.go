@@ -1,0 +1,157 @@
+// Package servers_test runs the built-in catalogs against real servers, which .ci/install-servers installs.
+package servers_test
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"net"
+	"net/http"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"sync"
+	"testing"
+	"time"
+)
+
+const startupLimit = 3 * time.Minute
+
+// server is a real server that is started and seeded once, by the first test that needs it.
+type server struct {
+	name  string
+	needs []string // programs, and absolute paths
+	// start seeds the server and launches it, in either order.
+	start func(context.Context, *server) error
+
+	once    sync.Once
+	err     error
+	dir     string
+	address string
+	env     []string
+	stop    func()
+}
+
+func TestMain(m *testing.M) {
+	m.Run()
+	for _, s := range []*server{registry} {
+		if s.stop != nil {
+			s.stop()
+		}
+		if s.dir != "" {
+			_ = os.RemoveAll(s.dir) // the tests' verdict stands
+		}
+	}
+}
+
+func (s *server) url() string { return "http://" + s.address }
+
+func (s *server) path(name string) string { return filepath.Join(s.dir, name) }
+
+// require returns once the server is up, or else ends the test.
+func (s *server) require(t *testing.T) {
+	t.Helper()
+	if testing.Short() {
+		t.Skipf("starting %s is slow", s.name)
+	}
+	for _, need := range s.needs {
+		if installed(need) {
+			continue
+		}
+		if os.Getenv("ALLROWS_REQUIRE_SERVERS") == "1" {
+			t.Fatalf("%s needs %s, which is missing; run .ci/install-servers", s.name, need)
+		}
+		t.Skipf("%s needs %s, which is missing; run .ci/install-servers", s.name, need)
+	}
+	s.once.Do(func() { s.err = s.prepare(t.Context()) })
+	if s.err != nil {
+		t.Fatalf("starting %s: %v", s.name, s.err)
+	}
+}
+
+func installed(need string) bool {
+	if filepath.IsAbs(need) {
+		file, err := os.Open(need)
+		return err == nil && file.Close() == nil
+	}
+	_, err := exec.LookPath(need)
+	return err == nil
+}
+
+func (s *server) prepare(ctx context.Context) (err error) {
+	ctx, cancel := context.WithTimeout(ctx, startupLimit)
+	defer cancel()
+	if s.dir, err = os.MkdirTemp("", "allrows-"+s.name); err != nil {
+		return err
+	}
+	listener, err := new(net.ListenConfig).Listen(ctx, "tcp", "127.0.0.1:0")
+	if err != nil {
+		return err
+	}
+	s.address = listener.Addr().String()
+	if err := listener.Close(); err != nil {
+		return err
+	}
+	return s.start(ctx, s)
+}
+
+func (s *server) command(ctx context.Context, program string, args ...string) *exec.Cmd {
+	cmd := exec.CommandContext(ctx, program, args...)
+	cmd.Dir, cmd.Env = s.dir, append(os.Environ(), s.env...)
+	dieWithParent(cmd)
+	return cmd
+}
+
+// launch starts the server's process, and waits until a path of it answers.
+func (s *server) launch(ctx context.Context, ready, program string, args ...string) error {
+	log, err := os.Create(s.path("output"))
+	if err != nil {
+		return err
+	}
+	cmd := s.command(context.WithoutCancel(ctx), program, args...)
+	cmd.Stdout, cmd.Stderr = log, log
+	if err := errors.Join(cmd.Start(), log.Close()); err != nil {
+		return err
+	}
+	alive, ended := context.WithCancelCause(context.WithoutCancel(ctx))
+	go func() { ended(errors.Join(errors.New("the server ended"), cmd.Wait())) }()
+	s.stop = func() {
+		_ = cmd.Process.Kill() // it may have ended
+		<-alive.Done()
+	}
+	for err = s.probe(ctx, ready); err != nil; err = s.probe(ctx, ready) {
+		if cause := errors.Join(context.Cause(alive), ctx.Err()); cause != nil {
+			output, _ := os.ReadFile(log.Name())
+			return fmt.Errorf("%w\n%w\n%s", cause, err, output)
+		}
+		time.Sleep(100 * time.Millisecond)
+	}
+	return nil
+}
+
+func (s *server) probe(ctx context.Context, path string) error {
+	_, err := send(ctx, http.MethodGet, s.url()+path, "", nil)
+	return err
+}
+
+// send makes a request without allrows, and returns the reply's header.
+func send(ctx context.Context, method, url, mediaType string, body []byte) (http.Header, error) {
+	request, err := http.NewRequestWithContext(ctx, method, url, bytes.NewReader(body))
+	if err != nil {
+		return nil, err
+	}
+	if mediaType != "" {
+		request.Header.Set("Content-Type", mediaType)
+	}
+	reply, err := http.DefaultClient.Do(request)
+	if err != nil {
+		return nil, err
+	}
+	text, err := io.ReadAll(reply.Body)
+	if reply.StatusCode >= http.StatusMultipleChoices {
+		err = fmt.Errorf("%s %s: %s: %.500s", method, url, reply.Status, text)
+	}
+	return reply.Header, errors.Join(err, reply.Body.Close())
+}
