@@ -15,6 +15,7 @@ type slots struct {
 	required []string
 	optional []string
 	used     map[string]bool
+	unread   bool // some template has a fault, and may have used any of them
 }
 
 func (r *reader) slots(required ...string) *slots {
@@ -22,7 +23,9 @@ func (r *reader) slots(required ...string) *slots {
 }
 
 func (s *slots) template(n *node) Template {
+	faults := len(s.r.faults)
 	t := s.r.template(n, true)
+	s.unread = s.unread || len(s.r.faults) > faults
 	valid := slices.Concat(s.required, s.optional)
 	for _, part := range t {
 		switch name := part.Placeholder; {
@@ -98,7 +101,7 @@ func (r *reader) literal(n *node) string {
 
 func (s *slots) checkUsed(n *node, format string) {
 	for _, name := range s.required {
-		if !s.used[name] {
+		if !s.used[name] && !s.unread {
 			s.r.fail(n, format, name)
 		}
 	}

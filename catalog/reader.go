@@ -190,7 +190,7 @@ func (r *reader) scalar(n *node) (string, bool) {
 }
 
 func (r *reader) prose(n *node) string {
-	if !r.is(n, yamltree.Scalar) {
+	if n != nil && n.Kind == yamltree.Null || !r.is(n, yamltree.Scalar) {
 		return ""
 	}
 	return n.Text

@@ -6,9 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"regexp"
 	"slices"
-	"strconv"
 	"strings"
 
 	"gopkg.in/yaml.v3"
@@ -101,37 +99,6 @@ func separators(text string) (n int) {
 		n += strings.Count(text, separator)
 	}
 	return n
-}
-
-var (
-	syntaxLine    = regexp.MustCompile(`^line (\d+): `)
-	unknownAnchor = regexp.MustCompile(`^unknown anchor '(.*)' referenced$`)
-	// Within braces or brackets, the brace of a variable or a placeholder ends a value that has no quotes.
-	bareBrace = regexp.MustCompile(`(?m)^[^#\n]*?[{\[,](?:[^#\n]*?:)? *([^\s"'{}\[\],:][^"'{}\[\],:\n]*)\{`)
-)
-
-func syntaxFault(at diag.Position, text string, err error) error {
-	message := strings.TrimPrefix(err.Error(), "yaml: ")
-	if match := syntaxLine.FindStringSubmatch(message); match != nil {
-		at.Line, _ = strconv.Atoi(match[1])
-		message = message[len(match[0]):]
-	}
-	// The name is left out, as it may be a password that starts with a star.
-	if match := unknownAnchor.FindStringSubmatch(message); match != nil {
-		at = diag.At(at.File, text, max(strings.Index(text, "*"+match[1]), 0))
-		message = `this alias has no anchor before it; text that starts with "*" needs quotes`
-	}
-	if strings.HasPrefix(message, "did not find expected ','") {
-		// The parser names the line on which the braces open, or the one before.
-		lines := strings.SplitAfterN(text, "\n", max(at.Line, 1))
-		from := len(text) - len(lines[len(lines)-1])
-		if match := bareBrace.FindStringSubmatchIndex(text[from:]); match != nil {
-			if found := diag.At(at.File, text, from+match[2]); found.Line <= at.Line+1 {
-				at, message = found, `within braces or brackets, text that holds "{" needs quotes`
-			}
-		}
-	}
-	return fault(at, "not valid YAML: %s", message)
 }
 
 var plainTags = []string{"!!str", "!!int", "!!float", "!!bool", "!!null", "!!timestamp", "!!map", "!!seq", "!!merge"}
