@@ -71,6 +71,9 @@ func (x *exchange) throughCache(ctx context.Context) (source.Page, error) {
 		return source.Page{}, err
 	}
 	page, err := x.readEntry(entry)
+	if err != nil && entry.Status >= http.StatusBadRequest && x.access.Page != "" && x.token.Since < x.began.UnixMicro() {
+		return page, fmt.Errorf("%w; the way to this page came from the cache, and if it has expired, --max-age 0 starts the list anew", err)
+	}
 	if err != nil || x.token.Unkept {
 		return page, err
 	}

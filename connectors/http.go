@@ -110,10 +110,11 @@ func (h *HTTP) Close() error {
 }
 
 // Source returns the service as one run sees it.
-func (h *HTTP) Source(session Session) source.Source { return &fetcher{h.client, session} }
+func (h *HTTP) Source(session Session) source.Source { return &fetcher{h.client, time.Now(), session} }
 
 type fetcher struct {
 	client *transport.Client
+	began  time.Time
 	Session
 }
 

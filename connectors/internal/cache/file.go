@@ -87,7 +87,7 @@ func create(path string) error {
 }
 
 // patience is how long another process may keep the file locked.
-var patience = 20 * time.Second
+const patience = 20 * time.Second
 
 // patiently tries again while another process has the file locked. SQLite's own waiting cannot be cancelled,
 // and some of its locks are never waited for.

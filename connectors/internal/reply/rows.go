@@ -26,7 +26,7 @@ func (d *Document) Rows(request source.Request) (page source.Page, entries int, 
 	}
 	list := d.Get(e.Rows)
 	switch {
-	case !list.Exists():
+	case !list.Exists() || dropsEntries(e.Rows, list, d.Get):
 		return page, 0, fmt.Errorf("the reply has nothing at %q, where the rows should be", e.Rows)
 	case list.Type == gjson.Null && e.NullIsEmpty:
 		return page, 0, d.readCounts(e, &page)
@@ -53,6 +53,12 @@ func (d *Document) Rows(request source.Request) (page source.Page, entries int, 
 	return r.page, entries, err
 }
 
+// dropsEntries reports whether a path such as edges.#.node found less than one row an edge. Gjson leaves out those that lack it.
+func dropsEntries(path string, found gjson.Result, get func(string) gjson.Result) bool {
+	list, _, maps := strings.Cut(path, "#.")
+	return maps && !strings.ContainsAny(path, "|@(") && found.Get("#").Int() != get(list+"#").Int()
+}
+
 // HasParents reports whether the rows are nested in a list. The service then counts and pages the items of that list.
 func (d *Document) HasParents(e *catalog.Endpoint) bool {
 	return e.Nested != "" && d.Get(e.Rows).IsArray()
@@ -68,11 +74,14 @@ func (r *rowReader) readNested(parent gjson.Result, alone bool) error {
 		return errors.New("an entry of the reply is not an object, so it has no nested rows")
 	}
 	inner := parent.Get(m.Endpoint.Nested)
-	if !inner.Exists() {
+	switch {
+	case !inner.Exists():
 		if err := checkChildless(m, parent, alone); err != nil {
 			return err
 		}
-	} else if inner.Type != gjson.JSON && inner.Type != gjson.Null {
+	case dropsEntries(m.Endpoint.Nested, inner, parent.Get):
+		return fmt.Errorf("the reply has nothing at %q, where the nested rows should be", m.Endpoint.Nested)
+	case inner.Type != gjson.JSON && inner.Type != gjson.Null:
 		return fmt.Errorf("an entry of the reply has a single value at %q, where its rows should be", m.Endpoint.Nested)
 	}
 	before := len(r.page.Rows) + r.page.Skipped

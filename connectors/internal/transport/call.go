@@ -8,6 +8,7 @@ import (
 	"io"
 	"net/http"
 	"net/url"
+	"path"
 	"sync"
 	"time"
 )
@@ -43,6 +44,10 @@ func (c *call) checkRedirect(next *http.Request, before []*http.Request) error {
 	}
 	if next.Method != before[0].Method {
 		return final{errors.New("the service redirected a POST, in a way that drops its body")}
+	}
+	// A careless rule for the last slash does this, and the rows would then be those of another request.
+	if last := before[len(before)-1].URL; last.RawQuery != "" && next.URL.RawQuery == "" && path.Clean(last.Path) == path.Clean(next.URL.Path) {
+		return final{fmt.Errorf("the service redirected to %s, and dropped the parameters; write that path in the catalog", next.URL.EscapedPath())}
 	}
 	next.Header.Del("Referer")
 	return nil

@@ -34,7 +34,7 @@ type character struct {
 }
 
 var namedEscapes = map[rune][]string{
-	' ': {"+"}, '\t': {`\t`}, '\n': {`\n`}, '/': {`\/`}, '\\': {`\\`},
+	' ': {"+", "%2B"}, '\t': {`\t`}, '\n': {`\n`}, '\r': {`\r`}, '\b': {`\b`}, '\f': {`\f`}, '/': {`\/`}, '\\': {`\\`},
 	'"': {`\"`, "&quot;"}, '\'': {`\'`, "&apos;", "&#039;"}, '&': {"&amp;"}, '<': {"&lt;"}, '>': {"&gt;"},
 }
 
@@ -78,11 +78,11 @@ func (s *Secrets) Forms() []string {
 	for _, secret := range s.all() {
 		text := secret.text
 		quoted, _ := json.Marshal(text) //nolint:errchkjson // a string always can be
-		inQuery := url.QueryEscape(text)
+		inQuery, inJSON := url.QueryEscape(text), strings.NewReplacer(`\`, `\\`, `"`, `\"`).Replace(text)
 		spaced := strings.ReplaceAll(inQuery, "+", "%20")
 		for _, form := range []string{
 			inQuery, spaced, strings.ReplaceAll(spaced, "%2F", "/"), url.PathEscape(text),
-			string(quoted[1 : len(quoted)-1]), strings.ReplaceAll(text, "/", `\/`), text,
+			string(quoted[1 : len(quoted)-1]), inJSON, strings.ReplaceAll(inJSON, "/", `\/`), text,
 		} {
 			if !slices.Contains(forms, form) {
 				forms = append(forms, form)
