@@ -92,6 +92,7 @@ func (s *session) query(ctx context.Context, sql string) (*Rows, error) {
 		if advised, err := synth.Plan(ctx, s.db.catalogs, sql, planning); err == nil {
 			p.Advice = advised.Advice
 		}
+		s.db.adviseTypes(ctx, sql, planning, p)
 		return nil, &NoPlanError{p}
 	}
 	if err := s.connect(ctx, p); err != nil {

@@ -262,3 +262,13 @@ func TestAnUnlistedValueIsRefusedWhereThePlanTriesEachListedOne(t *testing.T) {
 	}).query("SELECT id FROM players", allrows.Options{})
 	refused(t, got, err, source.Cut, "players.list returned 2 rows")
 }
+
+func TestAProvedStepTriesACheaperBoundedRouteFirst(t *testing.T) {
+	w := newWorld(t, strings.Replace(shelves, "bound: 10, ", "", 1), nil)
+	for books, requests := range map[int]int{19: 2, 20: 7} {
+		got, err := w.serve(library(books)).query("SELECT id FROM books", allrows.Options{RequireProof: true})
+		if err != nil || len(got) != books || len(w.requests()) != requests {
+			t.Errorf("%d books: got %d rows, %v, from %v", books, len(got), err, w.requests())
+		}
+	}
+}

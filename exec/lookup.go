@@ -45,6 +45,9 @@ func (s *stepRun) access(ctx context.Context) error {
 	if len(s.inputs) == 0 {
 		return l.tryRoutes(ctx, nil, l.routes, nil)
 	}
+	if err := l.demoteCutScans(ctx); err != nil {
+		return err
+	}
 	group, ctx := errgroup.WithContext(ctx)
 	group.Go(func() error { return l.startAccesses(ctx) })
 	group.Go(func() error {
@@ -53,6 +56,19 @@ func (s *stepRun) access(ctx context.Context) error {
 		return err
 	})
 	return group.Wait()
+}
+
+// demoteCutScans tries first a route that is one access for all rows. If that is cut, the next route leads,
+// so that its lookups run side by side and not one by one as fallbacks.
+func (l *lookup) demoteCutScans(ctx context.Context) error {
+	for tried := 1; tried < len(l.routes) && len(l.routes[0].variable) == 0 && !l.routes[0].empty && l.inputs[0].Len() > 0; tried++ {
+		r := l.routes[0]
+		if out, err := l.get(ctx, r, r.template, nil); err != nil || out.Gaps == nil {
+			return err
+		}
+		l.routes = append(l.routes[1:], r)
+	}
+	return nil
 }
 
 // eachTaken streams as much of the input as the step takes in this round, and reports whether it left any.

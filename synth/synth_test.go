@@ -118,6 +118,12 @@ rules: ["repos(owner=o) -> users(login=o) | orgs(login=o)", "gists(owner=o) -> u
 			"SELECT id FROM keyed WHERE id = 1 AND id = 2": "yes proved",
 			"SELECT 1 FROM keyed x JOIN keyed y USING (id) WHERE x.a = 1 AND y.a = 2": "yes proved",
 		}},
+		{"a comparison without case needs no spelling", `
+  pulls: {columns: {repo: {type: text, collate: nocase}}, keys: [[repo]], methods: {list: {}}}
+  commits: {columns: {repo: {type: text, collate: nocase}, sha: text}, keys: [[repo, sha]], methods: {by_repo: {inputs: [repo], bound: 250}}}`, map[string]string{
+			"SELECT repo FROM pulls p WHERE NOT EXISTS (SELECT 1 FROM commits c WHERE c.repo = p.repo)": "yes proved commits.by_repo pulls.list pulls.list",
+			"SELECT DISTINCT repo FROM commits WHERE repo = 'a'":                                        "no checked commits.by_repo",
+		}},
 		{"inputs come through subqueries and expressions", `
   repos: {columns: {org: text, name: text, stars: int}, keys: [[org, name]], methods: {by_org: {inputs: [org]}}}
   issues: {columns: {repo: text, number: int}, keys: [[repo, number]], methods: {by_repo: {inputs: [repo]}}}`, map[string]string{

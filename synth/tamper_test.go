@@ -89,12 +89,13 @@ func TestTheCheckerRejectsTamperedProofs(t *testing.T) {
 				}
 			}
 		},
-		"an access is skipped":   func(e evidence) { e.steps()[2].Inputs = []int{0} },
-		"an access has no input": func(e evidence) { e.steps()[1].Inputs = nil },
-		"a join column is lost":  func(e evidence) { e.steps()[1].Bindings = e.steps()[1].Bindings[:1] },
-		"a variable is dropped":  func(e evidence) { e.steps()[0].Output = nil },
-		"a bounded route is added": func(e evidence) {
-			e.steps()[1].Routes = append(e.steps()[1].Routes, plan.Route{Method: e.method("top"), Checked: true})
+		"an access is skipped":      func(e evidence) { e.steps()[2].Inputs = []int{0} },
+		"an access has no input":    func(e evidence) { e.steps()[1].Inputs = nil },
+		"a join column is lost":     func(e evidence) { e.steps()[1].Bindings = e.steps()[1].Bindings[:1] },
+		"a variable is dropped":     func(e evidence) { e.steps()[0].Output = nil },
+		"the only route is bounded": func(e evidence) { e.steps()[1].Routes = []plan.Route{{Method: e.method("top"), Checked: true}} },
+		"a bounded route is not checked": func(e evidence) {
+			e.steps()[1].Routes = append(e.steps()[1].Routes, plan.Route{Method: e.method("top")})
 		},
 		"one row is taken for all": func(e evidence) { e.steps()[1].SomeRow = true },
 		"the output is another":    func(e evidence) { slices.Reverse(e.steps()[len(e.steps())-1].Terms) },

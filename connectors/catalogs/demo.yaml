@@ -16,7 +16,7 @@ relations:
       building: {type: text, description: Where it is housed.}
     keys: [[code]]
     methods:
-      list: {get: /departments, estimate: 12}
+      list: {get: /departments, paging: {style: link}, estimate: 12}
   directory:
     description: Everyone who works here. The whole list stops at 500 rows; each department's does not.
     examples:
@@ -84,6 +84,7 @@ relations:
       by_professor:
         inputs: [professor]
         get: /professors/{professor}/courses
+        paging: {style: link}
         estimate: 2
   papers:
     description: Published papers. The search stops at 1,000 rows, but can be narrowed by date.

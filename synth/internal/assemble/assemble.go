@@ -110,6 +110,7 @@ func (b *builder) read(atoms []logic.Atom) {
 	for _, a := range b.pending {
 		if a.source.List == nil {
 			b.bind(a, uses)
+			a.bounds = b.bounds(a)
 		} else if v := &b.Variables[a.Args[0]]; v.Name == "" {
 			*v = plan.Variable{Domain: a.source.List.Domain, Name: "value"}
 		}
@@ -222,7 +223,7 @@ func (b *builder) place(a *access, options []option) {
 	} else {
 		step.Op, step.Relation, step.Routes = plan.OpAccess, s.Table.Relation, fed
 		if step.SomeRow = s.Role&(logic.SomeRow|logic.DeterminedRow) != 0; !step.SomeRow {
-			step.Bounds = b.bounds(a)
+			step.Bounds = a.bounds
 		}
 	}
 	b.Cost += chosen.accesses*chosen.each.cost + b.checkCost(chosen) + costOfStep

@@ -8,15 +8,19 @@ import (
 	"github.com/allrows/allrows/catalog"
 	"github.com/allrows/allrows/synth/internal/logic"
 	"github.com/allrows/allrows/synth/internal/theory"
+	"github.com/allrows/allrows/synth/plan"
 )
 
 // What is supposed where the catalog gives no figure.
 const (
-	rowsOfList       = 1000
-	rowsOfLookup     = 10
-	rowsOfPage       = 100
-	equalityPasses   = 0.1
-	conditionPasses  = 0.3
+	rowsOfList      = 1000
+	rowsOfLookup    = 10
+	rowsOfPage      = 100
+	equalityPasses  = 0.1
+	conditionPasses = 0.3
+	boundPasses     = 0.2
+	// likelyToPass is the most of its bound that an access is expected to fill, if it is not likely to be cut.
+	likelyToPass     = 0.5
 	typicalRoundTrip = 50 * time.Millisecond
 )
 
@@ -34,7 +38,7 @@ type estimate struct {
 	risk           float64 // rows over the bound, for an access that must come back under it
 }
 
-func estimateAccess(m *catalog.Method, filters []*catalog.Column, mostRows int) estimate {
+func estimateAccess(m *catalog.Method, filters []*catalog.Column, bounds []plan.Bound, mostRows int) estimate {
 	e := estimate{rows: float64(cmp.Or(m.Estimate, rowsOfLookup)), requests: 1}
 	if m.Estimate == 0 && len(m.Inputs) == len(m.Only) {
 		e.rows = rowsOfList
@@ -42,12 +46,17 @@ func estimateAccess(m *catalog.Method, filters []*catalog.Column, mostRows int) 
 	for _, column := range filters {
 		e.rows *= passes(column)
 	}
+	for _, bound := range bounds {
+		if m.Range != nil && m.Range.Column == bound.Column {
+			e.rows *= boundPasses
+		}
+	}
 	if mostRows > 0 {
 		e.rows = min(e.rows, float64(mostRows))
 	}
 	if m.Bound > 0 && (mostRows == 0 || mostRows > m.Bound) {
 		if e.risk = e.rows / float64(m.Bound); m.Range != nil {
-			e.risk = min(e.risk, 0.5)
+			e.risk = min(e.risk, likelyToPass)
 		} else {
 			e.rows = min(e.rows, float64(m.Bound))
 		}
@@ -122,7 +131,7 @@ func Estimate(t *theory.Theory, s *theory.Source) (rows, cost, check float64) {
 		return rowsOfLookup, 0, 0
 	}
 	most, _ := t.MostRows(s.Table.Relation, s.Method.Inputs)
-	e := estimateAccess(s.Method, nil, most)
+	e := estimateAccess(s.Method, nil, nil, most)
 	switch s.Role {
 	case logic.SomeRow, logic.DeterminedRow:
 		return 1, min(e.requests, 1) * weight(s.Method), 0
@@ -135,6 +144,5 @@ func Estimate(t *theory.Theory, s *theory.Source) (rows, cost, check float64) {
 // checkCost grows with the risk, but never to that of two checks. Only the order of magnitude of a low risk counts,
 // so that requests decide between checks that are both likely to pass.
 func checkCost(risk float64) float64 {
-	const likelyToPass = 0.5
 	return costOfCheck * (1 + max(risk-likelyToPass, 0)/(1+risk))
 }

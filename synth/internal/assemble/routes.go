@@ -15,6 +15,7 @@ type access struct {
 	logic.Atom
 	source   *theory.Source
 	bindings []plan.Binding
+	bounds   []plan.Bound
 	values   map[*catalog.Column]logic.Term // the terms of its bindings, but for spellings
 }
 
@@ -45,8 +46,7 @@ func (b *builder) options(a *access) []option {
 	// Every method that gives all the matching rows gives the same ones, so any can stand in for the proof's.
 	for _, m := range s.Table.Relation.Methods {
 		lacking := slices.ContainsFunc(a.bindings, func(binding plan.Binding) bool { return !slices.Contains(m.Returns, binding.Column) })
-		whole, _ := b.Theory.Whole(m, m.Inputs)
-		if lacking || !whole && s.Role != logic.CheckedRows || m.Endpoint == nil && s.Method.Endpoint != nil {
+		if lacking || m.Endpoint == nil && s.Method.Endpoint != nil {
 			continue
 		}
 		var constant, usable []*catalog.Column
@@ -62,6 +62,10 @@ func (b *builder) options(a *access) []option {
 			add(m, usable)
 		}
 	}
+	// Beside a proved route, a bounded one is worth a try only where the catalog expects it to come back whole.
+	options = slices.DeleteFunc(options, func(o option) bool {
+		return o.route.Checked && s.Role != logic.CheckedRows && (o.route.Method.Estimate == 0 || o.each.risk > likelyToPass)
+	})
 	slices.SortStableFunc(options, func(x, y option) int {
 		return cmp.Or(cmp.Compare(b.checkCost(x), b.checkCost(y)), cmp.Compare(x.cost(), y.cost()))
 	})
@@ -130,7 +134,7 @@ func (b *builder) option(a *access, m *catalog.Method, filters []*catalog.Column
 		return o, true
 	}
 	o.route.MostRows, _ = b.Theory.MostRows(m.Relation, given)
-	o.each = estimateAccess(m, filters, o.route.MostRows)
+	o.each = estimateAccess(m, filters, a.bounds, o.route.MostRows)
 	whole, _ := b.Theory.Whole(m, m.Inputs)
 	o.route.Checked, o.route.Cost = !whole, o.each.cost*max(1, o.each.risk)
 	if b.Theory.Avoid[m] {

@@ -151,9 +151,11 @@ func (s *stepCheck) performs(step plan.Step, atom logic.Atom, have []plan.Var) b
 		if whole, _ := s.theory.Whole(m, m.Inputs); unfed || hidden || m.Relation != source.Table.Relation {
 			return true
 		} else if !someRow {
-			return !whole && (!route.Checked || source.Role != logic.CheckedRows)
+			return !whole && !route.Checked
 		}
 		return m != source.Method || len(route.Filters) > 0
 	}
-	return step.Op == plan.OpAccess && step.SomeRow == someRow && len(step.Routes) > 0 && !slices.ContainsFunc(step.Routes, unfit)
+	// A run goes on to the next route when one is cut, so a proved step needs just one that cannot be.
+	sure := slices.ContainsFunc(step.Routes, func(route plan.Route) bool { return !route.Checked || source.Role == logic.CheckedRows })
+	return step.Op == plan.OpAccess && step.SomeRow == someRow && sure && !slices.ContainsFunc(step.Routes, unfit)
 }

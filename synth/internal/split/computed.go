@@ -45,7 +45,7 @@ func (c *context) addComputed(target, source *expr, targetIsLeft bool) {
 		if !ok || plain.Fields[0].Table == field.Table || plain.Fields[0].Column.Nullable && lenient {
 			return
 		}
-		given, selected = append(given, plain.Fields[0]), append(selected, names(col))
+		given, selected = append(given, plain.Fields[0]), append(selected, names(columnExpr(col)))
 	}
 	from := "input"
 	if function != nil {

@@ -10,22 +10,27 @@ import (
 
 // The SQL written here names only tables and columns of its own making, so no name of the user's can be captured.
 
-type naming func(*column) string
+// naming names an expression that is a column.
+type naming func(*expr) string
 
 // inputNames names the given columns f0, f1... and any other as the remainder does.
 func inputNames(columns []*column) naming {
-	return func(c *column) string {
-		if i := slices.Index(columns, c); i >= 0 {
+	return func(e *expr) string {
+		if i := slices.Index(columns, e.column); i >= 0 {
 			return fmt.Sprintf("f%d", i)
 		}
-		return remainderName(c)
+		return remainderName(e)
 	}
 }
 
 // remainderName also records that the remainder reads the column.
-func remainderName(c *column) string {
+func remainderName(e *expr) string {
+	c := e.column
 	if field, ok := c.field(); ok {
-		return fmt.Sprintf("%s.%s", c.item.group.core.Name, resultName(c.item.group.read(field.Exactly())))
+		if !e.caseless || slices.Contains(c.item.group.head, field.Exactly()) {
+			field = field.Exactly()
+		}
+		return fmt.Sprintf("%s.%s", c.item.group.core.Name, resultName(c.item.group.read(field)))
 	}
 	if c.item.function != "" {
 		return c.item.alias() + "." + c.name
@@ -46,7 +51,7 @@ func (e *expr) sql(name naming) string {
 func (e *expr) write(out *strings.Builder, name naming) {
 	if e.column != nil {
 		// The spaces keep it apart from a keyword that touched a quoted name, as in NOT"a".
-		out.WriteString(pad(out) + name(e.column) + " ")
+		out.WriteString(pad(out) + name(e) + " ")
 		return
 	}
 	if e.enclosed {

@@ -55,6 +55,7 @@ func (r *resolver) expr(syntax *sqlparse.Expr, s *scope) *expr {
 		return literalExpr(catalog.TextValue(r.Now.UTC().Format(layout)), e.text)
 	}
 	checkTimeLiterals(e)
+	markCaseless(e)
 	return e
 }
 
@@ -100,7 +101,7 @@ func numberValue(text string) *catalog.Value {
 func (r *resolver) parameter(syntax *sqlparse.Expr) *expr {
 	name := syntax.Value[1:]
 	if name == "" {
-		sqlparse.Fail(syntax.Start, "a parameter needs a name or a number, as in :id or ?1")
+		sqlparse.Fail(syntax.Start, "a parameter needs a name, as in :id")
 	}
 	v, bound := r.Params[name]
 	switch {

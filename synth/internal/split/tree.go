@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"iter"
 	"slices"
+	"strings"
 
 	"github.com/allrows/allrows/catalog"
 	"github.com/allrows/allrows/synth/internal/core"
@@ -130,6 +131,7 @@ type expr struct {
 	column   *column
 	sub      *query
 	literal  *catalog.Value
+	caseless bool // it is a nocase column whose spelling cannot matter here
 	enclosed bool // it needs parentheses
 	impure   bool // it is a call whose value is not a function of one row
 	size     int
@@ -192,7 +194,28 @@ func columnExpr(c *column) *expr {
 }
 
 func equality(a, b *expr) *expr {
-	return &expr{kind: sqlparse.Binary, op: "=", parts: []string{"", " = ", ""}, kids: []*expr{a, b}, text: a.text + " = " + b.text}
+	e := &expr{kind: sqlparse.Binary, op: "=", parts: []string{"", " = ", ""}, kids: []*expr{a, b}, text: a.text + " = " + b.text}
+	markCaseless(e)
+	return e
+}
+
+// markCaseless finds a comparison without case, for which a core need not have the service's spelling.
+// A bounded method tells whether a row exists, but not all the ways in which its input is spelled.
+func markCaseless(e *expr) {
+	isNoCase := func(kid *expr) bool {
+		return kid.column != nil && kid.column.declared() != nil && kid.column.declared().NoCase
+	}
+	if !slices.Contains(comparisons, e.op) || slices.ContainsFunc(e.kids, func(kid *expr) bool { return kid.literal == nil && !isNoCase(kid) }) {
+		return
+	}
+	// On the right of IN, a column takes the collation of the left.
+	if !isNoCase(e.kids[0]) && strings.HasSuffix(e.op, "IN") {
+		return
+	}
+	for i, kid := range e.kids {
+		e.kids[i] = new(*kid)
+		e.kids[i].caseless = kid.column != nil
+	}
 }
 
 // otherExprs returns the block's expressions outside WHERE, ON and FROM.

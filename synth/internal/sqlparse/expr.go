@@ -1,6 +1,9 @@
 package sqlparse
 
-import "strings"
+import (
+	"strconv"
+	"strings"
+)
 
 // SQLite's levels of precedence, loosest first.
 const (
@@ -129,7 +132,7 @@ func (p *parser) primary(e *Expr) {
 	case p.token.kind == stringToken:
 		e.Kind, e.Value = String, p.advance().text
 	case p.token.kind == parameterToken:
-		e.Kind, e.Value = Parameter, p.advance().text
+		e.Kind, e.Value = Parameter, p.parameterName(p.advance().text)
 	case p.token.kind == blobToken || p.at("CURRENT_DATE", "CURRENT_TIME", "CURRENT_TIMESTAMP"):
 		p.advance()
 	case p.accept("NULL"):
@@ -166,6 +169,17 @@ func (p *parser) primary(e *Expr) {
 			e.Names = append(e.Names, p.name("a column"))
 		}
 	}
+}
+
+// parameterName numbers a bare ? as SQLite does: one more than the largest number so far.
+func (p *parser) parameterName(written string) string {
+	if written == "?" {
+		written += strconv.Itoa(p.parameters + 1)
+	}
+	if n, err := strconv.Atoi(strings.TrimPrefix(written, "?")); err == nil {
+		p.parameters = max(p.parameters, n)
+	}
+	return written
 }
 
 func (p *parser) caseBody(e *Expr) {

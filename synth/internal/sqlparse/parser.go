@@ -70,10 +70,11 @@ func Parse(text string) (query *Select, err error) {
 }
 
 type parser struct {
-	text    string
-	token   token
-	lastEnd int // of the token before
-	depth   int
+	text       string
+	token      token
+	lastEnd    int // of the token before
+	depth      int
+	parameters int // the largest number of a ? so far
 }
 
 // reserved holds the words that SQLite does not take for a name.

@@ -173,7 +173,7 @@ func (d describer) details(step plan.Step) []string {
 	if matched != nil {
 		lines = append(lines, "keeping rows where "+strings.Join(matched, ", "))
 	}
-	if step.Bounds != nil {
+	if step.Bounds != nil && first.Method.Range != nil {
 		lines = append(lines, "within the query's range of "+step.Bounds[0].Column.Name)
 	}
 	for _, other := range step.Routes[1:] {
