@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"net/http"
+	"regexp"
 	"regexp/syntax"
 	"slices"
 	"strings"
@@ -68,10 +69,17 @@ func (e *envelope) set(path, literal string) {
 	}
 }
 
-// splitPath reports false for a gjson path that computes, which cannot be written to.
+// lenient matches the ways to compute that leave a value as it is once it is there: a list that may be absent,
+// a field with a default, the values of a list, and a last condition on its items.
+var lenient = regexp.MustCompile(`\[([\w.]+)\]\.@flatten$|\[([\w.]+),![^\]]+\]\.0$|\.@values\b|\.#\([^()]*\)#$`)
+
+// splitPath reports false for a gjson path that computes in any other way, which cannot be written to.
 func splitPath(path string) (keys []string, plain bool) {
 	if path == "@this" {
 		return nil, true
+	}
+	if strings.ContainsAny(path, "[@#") {
+		path = lenient.ReplaceAllString(path, "$1$2")
 	}
 	keys, plain = []string{""}, true
 	for i := 0; i < len(path); i++ {
@@ -81,7 +89,7 @@ func splitPath(path string) (keys []string, plain bool) {
 			continue
 		case c == '\\' && i+1 < len(path):
 			i++
-		case strings.IndexByte("#@*?|", c) >= 0:
+		case strings.IndexByte("#@*?|[{", c) >= 0:
 			plain = false
 		}
 		keys[len(keys)-1] += path[i : i+1]

@@ -207,6 +207,19 @@ func TestColumnsGoWhereTheCatalogLooks(t *testing.T) {
 	}
 }
 
+func TestPathsThatAllowForAbsence(t *testing.T) {
+	for rows, want := range map[string]string{
+		"a.[b].@flatten":      `{"a":{"b":[{"id":1,"hidden":true}]}}`,
+		"a.@values.#(id>=0)#": `{"a":[{"id":1,"hidden":true}]}`,
+	} {
+		text := "relations: {pages: {columns: {id: int, hidden: {type: bool, path: '[hidden,!false].0'}}, methods: {list: {get: /pages, rows: '" + rows + "'}}}}"
+		expect(t, serve(t, text, tables{"pages": {"1;true"}}, mock.Options{}), map[string]string{"/pages": want})
+		if id := gjson.Get(want, rows+"|0.id"); id.Int() != 1 {
+			t.Errorf("%s does not read the row in %s", rows, want)
+		}
+	}
+}
+
 func TestRelationsShareAnEndpoint(t *testing.T) {
 	const text = `
 relations:
@@ -276,7 +289,7 @@ func TestWhatCannotBeServedIsRefused(t *testing.T) {
 	}{
 		{comments, tables{"comments": {"a/b;1"}}, "row 1 of comments has 2 values for 6 columns"},
 		{comments, tables{"comments": {"ownerless;1;x;[];main;v2"}}, `row 1: the pattern of the column repo does not read "ownerless"`},
-		{numbers("rows: 'items.#(ok==true)#'"), nil, "is not a plain list of keys"},
+		{numbers("rows: 'groups.#(ok==true).items'"), nil, "is not a plain list of keys"},
 	} {
 		if _, err := newService(t, test.text, test.rows, mock.Options{}); err == nil || !strings.Contains(err.Error(), test.want) {
 			t.Errorf("got %v, want %q", err, test.want)
