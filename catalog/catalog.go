@@ -43,7 +43,8 @@ type Auth struct {
 	TokenURL Template
 	Scopes   []string
 	Secret   Template
-	Optional bool // without a secret, requests go unsigned
+	Optional bool      // without a secret, requests go unsigned
+	Check    *Endpoint // if not nil, a request that fails unless the secret is accepted
 }
 
 // RateLimit allows Requests in each Per, and Burst at once.

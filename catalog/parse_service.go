@@ -5,6 +5,8 @@ import (
 	"regexp"
 	"slices"
 	"time"
+
+	"github.com/allrows/allrows/catalog/internal/yamltree"
 )
 
 const (
@@ -48,8 +50,12 @@ func (r *reader) auth(n *node) *Auth {
 		return nil
 	}
 	details := []string{"token", "username", "password", "name", "value", "token_url", "client_id", "client_secret", "scopes"}
-	o := r.object(n, append([]string{"type", "optional"}, details...)...)
+	o := r.object(n, append([]string{"type", "optional", "check"}, details...)...)
 	a := &Auth{Type: r.oneOf(o.need("type"), "auth type", "bearer", "basic", "header", "query", "oauth2"), Optional: r.flag(o.get("optional"))}
+	if check := o.get("check"); r.is(check, yamltree.Scalar) {
+		a.Check = &Endpoint{}
+		r.target(check, r.slots(), a.Check)
+	}
 	need := func(key string) *node {
 		details = slices.DeleteFunc(details, func(other string) bool { return other == key })
 		return o.need(key)

@@ -103,7 +103,7 @@ func TestEveryKeyIsRead(t *testing.T) {
 	}
 }
 
-const otherAuthKinds = `{version: 1, name: b, rules: [], service: {base_url: x, auth: {type: basic, username: u, password: p}}}
+const otherAuthKinds = `{version: 1, name: b, rules: [], service: {base_url: x, auth: {type: basic, username: u, password: p, check: /me}}}
 {version: 1, name: h, rules: [], service: {base_url: x, auth: {type: header, name: n, value: v}}}
 {version: 1, name: o, rules: [], service: {base_url: x, auth: {type: oauth2, token_url: /t, client_id: i, client_secret: s, scopes: [a]}}}`
 
@@ -173,6 +173,7 @@ func TestFaults(t *testing.T) {
 		{"timeout: 5s", "timeout: 5", "expected a duration"},
 		{"X-Version:", "X Version:", "not a valid header name"},
 		{"optional: true}", "optional: yes}", "true or false"},
+		{"optional: true}", "check: me}", "below the service's base_url"},
 		{"optional: true}", "password: p}", "does not go with auth of type bearer"},
 		{`"${SHOP_TOKEN}"`, `"${SHOP_TOKEN:?}"`, "a variable is written"},
 		{`"${SHOP_TOKEN}"`, `${SHOP_TOKEN}`, `text that holds "{" needs quotes`},

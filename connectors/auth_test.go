@@ -9,6 +9,8 @@ import (
 	"strings"
 	"sync/atomic"
 	"testing"
+
+	"github.com/allrows/allrows"
 )
 
 // Each end of the secret is a word that no encoder changes, so that a leak shows in any spelling.
@@ -72,6 +74,32 @@ func TestEveryRequestIsSigned(t *testing.T) {
 			}
 		})
 	}
+}
+
+func TestASecretIsCheckedBeforeItIsTrusted(t *testing.T) {
+	j := job{
+		service: `auth: {type: bearer, token: "${KEY}", optional: true, check: "/me?as=json"}`,
+		method:  `inputs: [id], get: "/i/{id}"`, sql: "SELECT id FROM items WHERE id IN (1, 2) ORDER BY id",
+	}
+	pages := func(me string) script { return script{"/me?as=json": me, "/i/1": list(1, 2), "/i/2": list(2, 3)} }
+	for _, me := range []string{"401\n\n", "<p>Sign in", `{"error":"who?"}`} {
+		s := serve(t, pages(me).handle)
+		j.env = withSecret
+		j.run(t, s.URL).want(t, "exit 1: the secret is not accepted")
+		s.wantRequests(t, "/me?as=json")
+		j.env = nil
+		j.run(t, s.URL).want(t, "1; 2")
+		s.wantRequests(t, "/i/1", "/i/2")
+	}
+	s := serve(t, pages(`{"login":"a"}`).handle)
+	j.env = withSecret
+	j.with(allrows.Options{MaxRequests: 2}).run(t, s.URL).want(t, "exit 4: budget")
+	s = serve(t, pages(`{"login":"a"}`).handle)
+	j = cached(t, j)
+	for range 2 {
+		j.run(t, s.URL).want(t, "1; 2")
+	}
+	s.wantRequests(t, "/me?as=json", "/i/1", "/i/2")
 }
 
 func TestFaultsOfAuth(t *testing.T) {

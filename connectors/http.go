@@ -57,6 +57,11 @@ func NewHTTP(c *catalog.Catalog) (*HTTP, error) {
 	if err != nil {
 		return nil, diag.List{{Position: c.Service.At, Message: strings.ReplaceAll(err.Error(), "\n", "; ")}}
 	}
+	if auth := c.Service.Auth; auth != nil {
+		for _, t := range templates(&catalog.Method{Endpoint: auth.Check}) {
+			client.AddVariables(t)
+		}
+	}
 	for _, r := range c.Relations {
 		for _, m := range r.Methods {
 			for _, t := range templates(m) {
@@ -110,11 +115,14 @@ func (h *HTTP) Close() error {
 }
 
 // Source returns the service as one run sees it.
-func (h *HTTP) Source(session Session) source.Source { return &fetcher{h.client, time.Now(), session} }
+func (h *HTTP) Source(session Session) source.Source {
+	return &fetcher{Session: session, client: h.client, began: time.Now(), check: secretCheck{turn: make(chan struct{}, 1)}}
+}
 
 type fetcher struct {
 	client *transport.Client
 	began  time.Time
+	check  secretCheck
 	Session
 }
 
@@ -203,6 +211,9 @@ func (x *exchange) send(ctx context.Context) (*transport.Reply, error) {
 			Reason: source.Budget, Cause: fmt.Sprintf("the run is offline, and the cache has no reply that will do for %v", x.access),
 			Details: []string{"Run the query once without --offline."},
 		}
+	}
+	if err := x.checkSecret(ctx, x.access.Method); err != nil {
+		return nil, err
 	}
 	return x.client.Do(ctx, x.sent)
 }

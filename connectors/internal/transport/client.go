@@ -140,6 +140,9 @@ func (c *Client) Headers(more []catalog.Param) (http.Header, error) {
 	return headers, nil
 }
 
+// Signs reports whether requests carry a secret.
+func (c *Client) Signs() bool { return c.signer != nil }
+
 // Identity returns the base URL and the credentials. It is fit for hashing only.
 func (c *Client) Identity() []string { return c.identity }
 
