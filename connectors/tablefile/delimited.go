@@ -65,17 +65,21 @@ func (r *reader) readDelimited(text string) ([]string, []record, error) {
 }
 
 // titleRows counts the records above the header. They must be narrower than it, and something more must set them apart:
-// a blank row, a spreadsheet's padding, or numbers below a row of words.
+// a blank row, the form of a remark, a spreadsheet's padding, or numbers below a row of words. Above a list of one column
+// they cannot be narrower, so they must be remarks, or phrases and a blank row, and the header a single word.
 func (r *reader) titleRows(records []record) int {
 	const mostTitleRows = 20
-	widest := records[0].filled()
+	widest, phrases, remarks := records[0].filled(), true, true
 	for i := 1; i < min(len(records)-1, mostTitleRows+1); i++ {
 		above, candidate, below := records[i-1], records[i], records[i+1]
 		filled := candidate.filled()
-		if filled > widest && filled >= below.reach() && !slices.ContainsFunc(candidate.cells, isData) {
+		phrases = phrases && strings.Contains(above.at(0).text, " ")
+		remarks = remarks && above.filled() == 1 && remark.MatchString(above.at(0).text)
+		headsList := (remarks || phrases && candidate.afterBlank && !below.afterBlank) && filled == 1 && word.MatchString(candidate.at(0).text)
+		if (filled > widest || headsList && widest == 1) && filled >= below.reach() && !slices.ContainsFunc(candidate.cells, isData) {
 			sparse := 2*widest <= filled && records[0].at(0).kind != absent
 			padded := widest == 1 && len(above.cells) > 2
-			if candidate.afterBlank || sparse && (padded || slices.ContainsFunc(below.cells, isData)) {
+			if candidate.afterBlank || remarks || sparse && (padded || slices.ContainsFunc(below.cells, isData)) {
 				r.warn(candidate.line, "this line is taken for the header, and what is above it is left out as a title; to be sure, remove the title%s",
 					r.orOption("header", candidate.line))
 				return i
@@ -115,7 +119,11 @@ func (r *reader) checkWidths(header record, rows []record) error {
 	return nil
 }
 
-var year = regexp.MustCompile(`^(19|20)\d\d$`)
+var (
+	year   = regexp.MustCompile(`^(19|20)\d\d$`)
+	remark = regexp.MustCompile(`^#.|: `)
+	word   = regexp.MustCompile(`^[\pL_]+$`)
+)
 
 // checkHeader keeps a first row of data from being lost as names.
 func (r *reader) checkHeader(header record, rows []record) error {

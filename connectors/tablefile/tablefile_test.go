@@ -126,6 +126,8 @@ func TestShapes(t *testing.T) {
 		"empty tab cells": {content: "a\tb\tc\n\t\tz\n", want: "a text, b text, c text | NULL NULL 'z'"},
 		"maybe no header": {content: "acme/site\nacme/app\n", want: "acme/site text | 'acme/app'", warning: "t.header=none"},
 		"maybe a title":   {content: "Repos\n\nrepo\nsite\n", want: "Repos text | 'repo' | 'site'", warning: "t.header=3"},
+		"title of a list": {content: "My repos\n\nrepo\na/b\n", want: "repo text | 'a/b'", warning: "t.header=3"},
+		"remarks":         {content: "# Saved today\nRows: 1\nrepo\na/b\n", want: "repo text | 'a/b'", warning: "t.header=3"},
 		"totals":          {content: "a,n\nx,1\nTotal,1\n", want: "a text, n int | 'x' 1 | 'Total' 1", warning: "row of totals"},
 		"joined files":    {content: "a\nx\n\ufeffa\ny\n", want: "a text | 'x' | 'a' | 'y'", warning: "repeats the header"},
 		"Shift JIS":       {content: encode(t, japanese.ShiftJIS, "a\n表\n"), file: File{Encoding: "shift_jis"}, want: "a text | '表'"},
@@ -156,6 +158,8 @@ func TestTypes(t *testing.T) {
 		"separate accent":   {content: "a\ne\u0308\n", want: "a text | 'e\u0308'", warning: "separate accent"},
 		"JSON strings":      {content: `{"a":"7","b":""}`, want: "a text, b text | '7' ''"},
 		"stated text":       {content: "a\n7\n1.10\n", file: as(catalog.Text), want: "a text | '7' | '1.10'"},
+		"ids as floats":     {content: "a\n7.0\n", file: as(catalog.Text), want: "a text | '7.0'", warning: "does not match 7"},
+		"day serials":       {content: "joined\n46024\n", want: "joined int | 46024", warning: "spreadsheet's date"},
 		"stated int":        {content: "a\n007\n8.0\n", file: as(catalog.Int), want: "a int | 7 | 8"},
 		"stated JSON":       {content: `{"a":"x"}`, file: as(catalog.JSON), want: `a json | '"x"'`},
 	})

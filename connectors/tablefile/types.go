@@ -7,9 +7,6 @@ import (
 	"slices"
 	"strconv"
 	"strings"
-	"unicode"
-
-	"golang.org/x/text/unicode/norm"
 
 	"github.com/allrows/allrows/catalog"
 	"github.com/allrows/allrows/catalog/diag"
@@ -22,10 +19,6 @@ var (
 	// A point or a comma before three digits may as well part the thousands.
 	twoWays    = regexp.MustCompile(`^-?[1-9]\d{0,2}[.,]\d{3}$`)
 	isoInstant = regexp.MustCompile(`^\d{4}-\d\d-\d\d([T ]\d\d:\d\d.*)?$`)
-	// These are for warnings: numbers and dates as they are shown to people, and a long id that a spreadsheet has cut short.
-	shownNumber = regexp.MustCompile(`^[-−(]?\p{Sc}?\p{Nd}+([.,'\pZ]\p{Nd}{3})*([.,．]\p{Nd}+)?\pZ?[-)%\p{Sc}]?$`)
-	shownDate   = regexp.MustCompile(`^(\d\d?[-/.]\d\d?[-/.]\d{4}|\d\d?/\d\d?/\d\d|\d{4}[/.]\d\d?[/.]\d\d?|\d\d?[- ]\pL{3,9}[- ]\d{2,4}|\pL{3,9} \d\d?, \d{4})\b`)
-	roundedID   = regexp.MustCompile(`^\d(\.\d{1,5})?E\+[1-9]\d$`)
 )
 
 var allTypes = []string{"int", "float", "text", "bool", "time", "date", "json"}
@@ -63,6 +56,10 @@ func (c *column) find(test func(cell) bool) (int, cell) {
 func (c *column) some(test func(cell) bool) bool {
 	line, _ := c.find(test)
 	return line > 0
+}
+
+func (c *column) all(test func(cell) bool) bool {
+	return !c.some(func(at cell) bool { return !test(at) })
 }
 
 func matches(pattern *regexp.Regexp) func(cell) bool {
@@ -114,7 +111,7 @@ func howToWrite(t catalog.Type) string {
 // hasDecimalComma needs one number that can be read in no other way, in a file that does not part its cells with commas.
 func (c *column) hasDecimalComma() bool {
 	return (c.delimiter == ";" || c.delimiter == "\t") &&
-		!c.some(func(at cell) bool { return shapeOf(at) != catalog.Int && !commaNumber.MatchString(at.text) }) &&
+		c.all(func(at cell) bool { return shapeOf(at) == catalog.Int || commaNumber.MatchString(at.text) }) &&
 		c.some(func(at cell) bool { return commaNumber.MatchString(at.text) && !twoWays.MatchString(at.text) })
 }
 
@@ -194,75 +191,4 @@ func (c *column) infer() catalog.Type {
 		return catalog.Text
 	}
 	return found
-}
-
-// warnOfReading says where an inferred type may not be the one that was meant.
-func (c *column) warnOfReading(t catalog.Type) {
-	switch {
-	case t == catalog.Text:
-		c.warnOfText()
-	case t != catalog.Float:
-	case c.decimalComma:
-		line, at := c.find(matches(commaNumber))
-		c.warn(line, "the column %s is read with a decimal comma, as in %s; to be sure, write a point%s", c.name, at.text, c.orType(c.name, t))
-	case c.delimiter == ";" && !c.some(func(at cell) bool { return shapeOf(at) != catalog.Int && !twoWays.MatchString(at.text) }):
-		line, at := c.find(matches(twoWays))
-		c.warn(line, "in the column %s, the point in %s is read as a decimal point; if it parts the thousands, remove it; if not, leave it%s",
-			c.name, at.text, c.orType(c.name, t))
-	case c.delimiter != "":
-		spellings := map[float64]string{}
-		for line, at := range c.cells() {
-			f, _ := strconv.ParseFloat(at.text, 64) // it was inferred to be one
-			if other, seen := spellings[f]; seen && other != at.text && strings.Contains(other, ".") && strings.Contains(at.text, ".") {
-				c.warn(line, "in the column %s, %s and %s are read as the same number; if they are not, put a letter before them%s",
-					c.name, other, at.text, c.orType(c.name, catalog.Text))
-				return
-			}
-			spellings[f] = at.text
-		}
-	}
-}
-
-// warnOfText speaks up for a column that is mostly numbers or dates, since it then sorts and compares as text.
-func (c *column) warnOfText() {
-	// Digits that are no number are ids, and a JSON string says for itself that it is text.
-	isID := func(at cell) bool {
-		return shapeOf(at) == catalog.Text && at.text != "" && strings.Trim(at.text, "+0123456789") == ""
-	}
-	all, numbers, dates := 0, 0, 0
-	for _, at := range c.cells() {
-		if all++; at.kind != jsonText && (plainNumber.MatchString(at.text) || shownNumber.MatchString(at.text)) {
-			numbers++
-		} else if isoInstant.MatchString(at.text) || shownDate.MatchString(at.text) {
-			dates++
-		}
-	}
-	wanted, kind := []catalog.Type{catalog.Float, catalog.Int}, "number"
-	if dates > numbers {
-		wanted, kind = []catalog.Type{catalog.Date, catalog.Time}, "date"
-	}
-	line, at := c.find(func(at cell) bool { return !slices.Contains(wanted, shapeOf(at)) })
-	if line > 0 && 2*max(numbers, dates) >= all && !c.some(isID) {
-		c.warn(line, "the column %s sorts and compares as text, since %.40q is not a plain %s; %s%s",
-			c.name, at.text, kind, howToWrite(wanted[0]), c.orType(c.name, catalog.Text))
-	}
-}
-
-// warnOfValues points out values that will not match what they seem to be. They are kept as they are written.
-func (c *column) warnOfValues(t catalog.Type) {
-	if line, at := c.find(func(at cell) bool { return strings.Contains(at.text, "E+") && roundedID.MatchString(at.text) }); line > 0 {
-		c.warn(line, "in the column %s, %s may be an id that a spreadsheet has rounded; if so, format the column as text and enter it again", c.name, at.text)
-	}
-	if t != catalog.Text {
-		return
-	}
-	unseen := func(r rune) bool {
-		return r > unicode.MaxASCII && (unicode.Is(unicode.Zs, r) && r != '\u3000' || strings.ContainsRune("\u00ad\u200b\u2060\ufeff\ufffd", r))
-	}
-	if line, at := c.find(func(at cell) bool {
-		return strings.ContainsFunc(at.text, unseen) || !norm.NFC.IsNormalString(at.text) || at.text != strings.Trim(at.text, " ")
-	}); line > 0 {
-		c.warn(line, "in the column %s, %+.60q has padding, a hidden character or a separate accent, and matches only text that has the same; retype it if that is not meant",
-			c.name, at.text)
-	}
 }
