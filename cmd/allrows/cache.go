@@ -16,10 +16,12 @@ import (
 
 // group makes a command that only holds others. Left to itself, cobra would print its help for a misspelt one and exit 0.
 func group(name, short string, commands ...*cobra.Command) *cobra.Command {
-	cmd := &cobra.Command{Use: name, Short: short, Args: cobra.NoArgs, RunE: func(cmd *cobra.Command, _ []string) error { return cmd.Help() }}
+	cmd := &cobra.Command{Use: name, Short: short, Args: cobra.NoArgs, RunE: showHelp}
 	cmd.AddCommand(commands...)
 	return cmd
 }
+
+func showHelp(cmd *cobra.Command, _ []string) error { return cmd.Help() }
 
 func (a *app) cacheCommand() *cobra.Command {
 	return group("cache", "Look into a cache file, or empty it",

@@ -68,6 +68,10 @@ Exit status:
 	root.SetIn(stdin)
 	root.SetOut(stdout)
 	root.SetErr(stderr)
+	root.InitDefaultCompletionCmd(args...)
+	if completion, _, err := root.Find([]string{"completion"}); err == nil {
+		completion.RunE = showHelp // see group
+	}
 	command, err := root.ExecuteContextC(context.Background())
 	if err != nil && !a.running && !errors.As(err, new(*fs.PathError)) {
 		err = usagef("%v\nSee '%s --help'.", err, command.CommandPath())

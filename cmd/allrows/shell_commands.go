@@ -108,7 +108,11 @@ func (s *shell) describeRelation(r *catalog.Relation) error {
 	for _, m := range r.Methods {
 		var needs []string
 		for _, input := range m.Inputs {
-			needs = append(needs, input.Name)
+			need := input.Name
+			if only, fixed := m.Only[input]; fixed {
+				need += " = " + only.String()
+			}
+			needs = append(needs, need)
 		}
 		gives := "all rows"
 		if m.Bound > 0 {

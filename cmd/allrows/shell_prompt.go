@@ -8,6 +8,7 @@ import (
 	"io"
 	"os"
 	"os/signal"
+	"strings"
 	"syscall"
 
 	"github.com/peterh/liner"
@@ -38,19 +39,16 @@ func (s *shell) converse(ctx context.Context, historyPath string) error {
 	defer outliveInterrupts(editor)()
 
 	s.tell("End a query with a semicolon. Enter .help for the commands.")
-	plain := bufio.NewReader(s.stdin)
+	ask := editor.Prompt
+	if terminalWidth(s.stdout) == 0 {
+		ask = s.askPlainly()
+	}
 	for {
 		prompt := firstPrompt
 		if s.pending.Len() > 0 || s.planNext {
 			prompt = laterPrompt
 		}
-		line, err := editor.Prompt(prompt)
-		if errors.Is(err, liner.ErrNotTerminalOutput) {
-			_, _ = fmt.Fprint(s.stderr, prompt) // as in tell
-			if line, err = plain.ReadString('\n'); err == nil {
-				line = line[:len(line)-1]
-			}
-		}
+		line, err := ask(prompt)
 		if err == nil {
 			err = s.take(ctx, line)
 		}
@@ -68,6 +66,16 @@ func (s *shell) converse(ctx context.Context, historyPath string) error {
 		case err != nil:
 			return err
 		}
+	}
+}
+
+// askPlainly is for a shell whose output is redirected, where the editor would put its prompts among the rows.
+func (s *shell) askPlainly() func(prompt string) (string, error) {
+	lines := bufio.NewReader(s.stdin)
+	return func(prompt string) (string, error) {
+		_, _ = fmt.Fprint(s.stderr, prompt) // as in tell
+		line, err := lines.ReadString('\n')
+		return strings.TrimSuffix(line, "\n"), err
 	}
 }
 

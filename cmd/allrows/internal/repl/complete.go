@@ -37,7 +37,7 @@ func (c Completer) Complete(earlier, before, after string) (head string, words [
 	match := lastWord.FindStringSubmatch(before[from:])
 	qualifier, typed := match[1], match[2]
 	head = before[:len(before)-len(typed)]
-	inUse := c.inUse(earlier + before + after)
+	inUse := c.inUse(earlier + strings.TrimSuffix(before, match[0]) + after)
 	var names []string
 	for _, cat := range c.Catalogs {
 		for _, r := range cat.Relations {
