@@ -92,7 +92,7 @@ func readCases(b *testing.B) []benchCase {
 
 // largeCatalog has relations of 30 columns, each with a key and three references: to the next, round a ring,
 // and to two at random. Each can be looked up by key, and has a bounded method on one reference.
-// The first can be listed, and every tenth has a bounded search.
+// The first can be listed, every tenth has a bounded search, and the second hides its text columns.
 func largeCatalog(relations int) string {
 	random := rand.New(rand.NewPCG(1, 1))
 	var text strings.Builder
@@ -106,7 +106,12 @@ func largeCatalog(relations int) string {
 		for j, target := range []int{(i + 1) % relations, random.IntN(relations), random.IntN(relations)} {
 			fmt.Fprintf(&text, "      - {columns: [%s], relation: r%d, to: [id]}\n", []string{"next", "left", "right"}[j], target)
 		}
-		text.WriteString("    methods:\n      by_id: {inputs: [id]}\n      by_left: {inputs: [left], returns: [id, c0], bound: 1000}\n")
+		text.WriteString("    methods:\n      by_left: {inputs: [left], returns: [id, c0], bound: 1000}\n")
+		if i == 1 {
+			text.WriteString("      by_id: {inputs: [id], returns: [next, left, right]}\n")
+		} else {
+			text.WriteString("      by_id: {inputs: [id]}\n")
+		}
 		if i == 0 {
 			text.WriteString("      list: {returns: [id]}\n")
 		} else if i%10 == 5 {
@@ -131,9 +136,9 @@ var largeQueries = []struct {
 	verdict   plan.Verdict
 	guarantee plan.Guarantee
 }{
-	{"yes", ringJoin(0), plan.Yes, plan.Proved},
+	{"yes", strings.Replace(ringJoin(0), "r1.c1", "r1.left", 1), plan.Yes, plan.Proved},
 	{"no-checked", ringJoin(15), plan.No, plan.Checked},
-	{"no-none", ringJoin(11), plan.No, plan.None},
+	{"no-none", strings.Replace(ringJoin(1), "r1.c1", "r1.c25", 1), plan.No, plan.None},
 }
 
 func planLarge(tb testing.TB, catalogs []*catalog.Catalog, query int) {

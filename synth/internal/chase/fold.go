@@ -1,6 +1,7 @@
 package chase
 
 import (
+	"cmp"
 	"math/rand/v2"
 	"slices"
 
@@ -13,6 +14,9 @@ type Fold struct {
 	// Level is how many generations of history tell nulls apart. Depth counts too, modulo Level+1,
 	// so that a chain closes into a cycle and not into a loop on one value.
 	Level int
+	// Coarse goes further than level 0: most nulls become one of two values of their domain, a known one and a hidden one.
+	// On a large catalog that leaves a few rows in each relation.
+	Coarse bool
 	// Dense makes each new null a real value. Otherwise it stands for NULL where its column allows that.
 	Dense bool
 	// Guess, if not nil, picks the nulls to reuse at random. Level then only says how late that tends to begin.
@@ -63,6 +67,11 @@ func (in *Instance) reuseNulls(t trigger, head logic.Head, binding []logic.Term)
 		if binding[v] != unbound {
 			continue
 		}
+		// There are only so many rows to reveal, and a key may yet merge what one method hides with what another shows.
+		if t.rule.Role == logic.Reveal {
+			create(v, 0)
+			continue
+		}
 		if in.Fold.Guess != nil {
 			if !in.guess(head, binding, v, depth) {
 				create(v, 0)
@@ -73,6 +82,9 @@ func (in *Instance) reuseNulls(t trigger, head logic.Head, binding []logic.Term)
 		// Trees that share nulls are merged by the FDs, but keeping them apart makes a model several times larger.
 		if in.Fold.Level%2 == 0 && in.Fold.Level > 0 {
 			name = mix(name, tree)
+		}
+		if in.Fold.Coarse {
+			name = cmp.Or(in.coarseName(t, head, v), name)
 		}
 		if old, exists := in.named[name]; exists {
 			binding[v], reused = in.Find(old), append(reused, v)
@@ -93,20 +105,45 @@ func (in *Instance) reuseNulls(t trigger, head logic.Head, binding []logic.Term)
 	}
 }
 
+// place returns a row of the head that holds v, and where. The slot is -1 if there is none.
+func (in *Instance) place(head logic.Head, v logic.Term) (logic.Atom, int) {
+	for _, row := range head.Atoms {
+		if slot := slices.Index(row.Args, v); slot >= 0 && in.Program.Sorts[row.Rel] != nil {
+			return row, slot
+		}
+	}
+	return logic.Atom{}, -1
+}
+
+// coarseName returns 0 for a null that must keep to its rule: one with few possible values, and one in a key,
+// which may have to stand for as many rows as a bound.
+func (in *Instance) coarseName(t trigger, head logic.Head, v logic.Term) uint64 {
+	row, slot := in.place(head, v)
+	inKey := func(d logic.Dependency) bool { return slices.Contains(d.From, slot) }
+	if slot < 0 || !in.Program.Sorts[row.Rel][slot].Open || slices.ContainsFunc(in.Program.Dependencies[row.Rel], inKey) {
+		return 0
+	}
+	name := mix(4, uint64(in.Program.Sorts[row.Rel][slot].Domain))
+	if slices.ContainsFunc(t.rule.Frontier, func(v logic.Term) bool { return in.info(t.binding[v]).marks[logic.Accessible] == none }) {
+		return mix(name, 1)
+	}
+	return name
+}
+
 // guess binds v to some term of the right sort that breaks no dependency, the more likely the deeper it is.
 // History cannot tell how to close a chain of one-to-one references into a ring, and chance often can.
 func (in *Instance) guess(head logic.Head, binding []logic.Term, v logic.Term, depth int) bool {
 	const tries, recent = 12, 24
 	random := in.Fold.Guess
-	at := slices.IndexFunc(head.Atoms, func(a logic.Atom) bool { return in.Program.Sorts[a.Rel] != nil && slices.Contains(a.Args, v) })
-	if at < 0 || random.IntN(in.Fold.Level+2) > depth {
+	row, slot := in.place(head, v)
+	if slot < 0 || random.IntN(in.Fold.Level+2) > depth {
 		return false
 	}
-	sort := in.Program.Sorts[head.Atoms[at].Rel][slices.Index(head.Atoms[at].Args, v)]
+	domain := in.Program.Sorts[row.Rel][slot].Domain
 	for range tries {
 		// Most picks are among the facts around the trigger, so that far parts of the instance stay apart.
-		around := in.byRel[head.Atoms[at].Rel]
-		if near := head.Atoms[at].Args[random.IntN(len(head.Atoms[at].Args))].Under(binding); near != unbound && random.IntN(4) > 0 {
+		around := in.byRel[row.Rel]
+		if near := row.Args[random.IntN(len(row.Args))].Under(binding); near != unbound && random.IntN(4) > 0 {
 			around = in.info(near).facts
 		}
 		if len(around) == 0 {
@@ -114,7 +151,7 @@ func (in *Instance) guess(head logic.Head, binding []logic.Term, v logic.Term, d
 		}
 		f := in.facts[around[len(around)-1-random.IntN(min(len(around), recent))]]
 		sorts := in.Program.Sorts[f.Rel]
-		if i := random.IntN(max(len(sorts), 1)); sorts != nil && sorts[i] == sort {
+		if i := random.IntN(max(len(sorts), 1)); sorts != nil && sorts[i].Domain == domain {
 			if binding[v] = in.Find(f.Args[i]); !in.breaks(head, binding, func(logic.Term) bool { return true }) {
 				return true
 			}

@@ -16,25 +16,36 @@ type matcher struct {
 	binding  []logic.Term
 	premises []FactID // the fact that each atom is matched with
 	trail    []logic.Term
+	open     []int
 }
 
+// matcher returns a matcher to be released. A chase makes so many that their memory is used again.
 func (in *Instance) matcher(atoms []logic.Atom, vars int) *matcher {
-	m := &matcher{in: in, atoms: atoms, binding: make([]logic.Term, vars), premises: make([]FactID, len(atoms))}
+	var m *matcher
+	if last := len(in.idle) - 1; last >= 0 {
+		m, in.idle = in.idle[last], in.idle[:last]
+	} else {
+		m = &matcher{in: in}
+	}
+	m.atoms, m.trail = atoms, m.trail[:0]
+	m.binding, m.premises = slices.Grow(m.binding[:0], vars)[:vars], slices.Grow(m.premises[:0], len(atoms))[:len(atoms)]
 	for i := range m.binding {
 		m.binding[i] = unbound
 	}
 	return m
 }
 
+func (m *matcher) release() { m.in.idle = append(m.in.idle, m) }
+
 // others lists the atoms' indexes, but for one.
 func (m *matcher) others(skip int) []int {
-	open := make([]int, 0, len(m.atoms))
+	m.open = m.open[:0]
 	for i := range m.atoms {
 		if i != skip {
-			open = append(open, i)
+			m.open = append(m.open, i)
 		}
 	}
-	return open
+	return m.open
 }
 
 // unify leaves what it bound on the trail, whether or not it succeeds.

@@ -88,12 +88,13 @@ func (in *Instance) appendTriggers(triggers []trigger, u use, id FactID) []trigg
 		return triggers
 	}
 	m := in.matcher(u.rule.Body, u.rule.Vars)
+	defer m.release()
 	if in.Meter.Spend(2); !m.unify(u.atom, id) {
 		return triggers
 	}
 	m.each(m.others(u.atom), u.rule.Frontier, func() {
 		t := trigger{use: u, binding: m.binding, premises: m.premises}
-		if len(u.rule.Heads) != 1 || len(u.rule.Heads[0].Atoms) > 0 || in.active(t) {
+		if in.active(t) {
 			t.binding, t.premises = slices.Clone(t.binding), slices.Clone(t.premises)
 			triggers = append(triggers, t)
 		}
@@ -108,7 +109,9 @@ func (in *Instance) schedule(t trigger) {
 		in.choices = append(in.choices, t)
 	case t.rule.Vars > t.rule.Universal:
 		level := in.depthOf(t)
-		if in.Fold != nil {
+		if t.rule.Role == logic.Reveal {
+			level = 0 // before any reference makes up a row that a method has shown
+		} else if in.Fold != nil {
 			level = min(level, maxFoldedLevel)
 		}
 		for len(in.waiting) <= level {
@@ -146,6 +149,7 @@ func (in *Instance) holds(head logic.Head, binding []logic.Term) bool {
 		return true
 	}
 	m := in.matcher(head.Atoms, len(binding))
+	defer m.release()
 	copy(m.binding, binding)
 	return m.exists(m.others(none))
 }
@@ -180,8 +184,10 @@ func (in *Instance) reachGoal() {
 		return
 	}
 	for _, goal := range in.Program.goals {
-		if m := in.matcher(goal.Body, goal.Vars); !in.absurd && m.exists(m.others(none)) {
-			in.fire(trigger{use: use{rule: goal}, binding: m.binding, premises: m.premises}, 0)
+		m := in.matcher(goal.Body, goal.Vars)
+		if !in.absurd && m.exists(m.others(none)) {
+			in.fire(trigger{use: use{rule: goal}, binding: m.binding, premises: slices.Clone(m.premises)}, 0)
 		}
+		m.release()
 	}
 }

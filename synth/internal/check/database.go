@@ -9,7 +9,11 @@ import (
 	"github.com/allrows/allrows/synth/internal/theory"
 )
 
-const unbound = logic.Term(math.MaxInt32)
+const (
+	unbound = logic.Term(math.MaxInt32)
+	// A relation with so few facts is scanned, and not indexed.
+	fewFacts = 12
+)
 
 // database is one side of a counterexample. Its nulls are values that differ from each other and from the constants.
 type database struct {
@@ -31,9 +35,13 @@ func newDatabase(t *theory.Theory, facts []logic.Atom) *database {
 			continue
 		}
 		db.byRel[fact.Rel] = append(db.byRel[fact.Rel], fact)
-		for i, term := range fact.Args {
-			key := cell{logic.Position{Rel: fact.Rel, Index: i}, term}
-			db.byValue[key] = append(db.byValue[key], fact)
+	}
+	for rel, facts := range db.byRel {
+		for f := 0; len(facts) > fewFacts && f < len(facts); f++ {
+			for i, term := range facts[f].Args {
+				key := cell{logic.Position{Rel: rel, Index: i}, term}
+				db.byValue[key] = append(db.byValue[key], facts[f])
+			}
 		}
 	}
 	return db
@@ -49,6 +57,9 @@ func (db *database) candidates(atom logic.Atom, binding []logic.Term) ([]logic.A
 		return nil, value != unbound
 	}
 	best := db.byRel[atom.Rel]
+	if len(best) <= fewFacts {
+		return best, true
+	}
 	for i, term := range atom.Args {
 		if value := term.Under(binding); value != unbound {
 			if facts := db.byValue[cell{logic.Position{Rel: atom.Rel, Index: i}, value}]; len(facts) < len(best) {
@@ -71,9 +82,9 @@ func (db *database) some(ctx context.Context, atoms []logic.Atom, binding []logi
 	if next < 0 {
 		return len(atoms) == 0 && test(binding)
 	}
-	rest := slices.Delete(slices.Clone(atoms), next, next+1)
+	rest, extended := slices.Concat(atoms[:next], atoms[next+1:]), slices.Clone(binding)
 	return slices.ContainsFunc(facts, func(fact logic.Atom) bool {
-		extended := slices.Clone(binding)
+		copy(extended, binding)
 		for i, term := range atoms[next].Args {
 			if term.Under(extended) == unbound {
 				extended[term] = fact.Args[i]
@@ -112,6 +123,9 @@ func mentions(atoms []logic.Atom, v logic.Term) bool {
 
 // matches reports whether the atoms have a match that extends the binding.
 func (db *database) matches(ctx context.Context, atoms []logic.Atom, binding []logic.Term) bool {
+	if len(atoms) <= 1 {
+		return db.some(ctx, atoms, binding, always)
+	}
 	parts := linked(atoms, func(v logic.Term) bool { return binding[v] == unbound })
 	return !slices.ContainsFunc(parts, func(part []logic.Atom) bool { return !db.some(ctx, part, binding, always) })
 }

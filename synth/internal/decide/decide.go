@@ -29,6 +29,7 @@ const (
 	evidenceWork = 5_000_000
 	workPerRule  = 150
 	deepestFold  = 40
+	largeCatalog = 20 // relations
 )
 
 // Question is one branch of a core.
@@ -81,6 +82,7 @@ func (q Question) Decide(ctx context.Context) Answer {
 	allowance := graceWork + workPerRule*len(q.Theory.Rules)
 	d.deciding.used, d.deciding.over = headStart+workPerRule*len(q.Theory.Rules), !q.Theory.Class.Linear()
 	d.guessing.used = d.deciding.used
+	d.fold.Coarse = len(q.Theory.Tables) > largeCatalog
 	timed, cancel := context.WithDeadline(ctx, q.Deadline)
 	defer cancel()
 
@@ -167,6 +169,8 @@ func (d *decider) refute(ctx context.Context, meter *chase.Meter) {
 	d.tryFold(ctx, meter, d.fold, &d.refuting)
 	switch {
 	case meter.Spent():
+	case d.fold.Coarse:
+		d.fold.Coarse = false
 	case d.Theory.HasNulls && !d.fold.Dense:
 		d.fold.Dense = true
 	default:

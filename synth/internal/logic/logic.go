@@ -161,8 +161,14 @@ type Program struct {
 	Ground map[Term][]Rel
 	// Dependencies repeats some of the rules in a form that guides the search for models.
 	Dependencies map[Rel][]Dependency
-	// Sorts numbers the domain of each position of the relations that hold data.
-	Sorts map[Rel][]int
+	// Sorts describes each position of the relations that hold data.
+	Sorts map[Rel][]Sort
+}
+
+// Sort says which values a position can hold.
+type Sort struct {
+	Domain int
+	Open   bool // any of the domain's values, and never NULL
 }
 
 // Step is one firing of a rule. Binding gives its existential variables their new nulls, too.

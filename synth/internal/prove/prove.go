@@ -108,7 +108,7 @@ func (p *prover) secondChase(plan *logic.Plan, meter *chase.Meter) (chase.Outcom
 	}
 	for depth := 1; ; depth *= 2 {
 		last := depth >= p.Depth
-		outcome := in.Explore(chase.Search{Depth: min(depth, max(p.Depth, 1)), Split: p.Split && last})
+		outcome := in.Explore(chase.Search{Depth: min(depth, p.Depth), Split: p.Split && last})
 		if last || outcome.Open == nil {
 			return outcome, ids
 		}

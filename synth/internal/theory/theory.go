@@ -125,16 +125,17 @@ func (t *Theory) addSorts() {
 		spelled bool
 	}
 	var sorts []sort
-	t.Sorts = make(map[logic.Rel][]int, len(t.Tables))
+	t.Sorts = make(map[logic.Rel][]logic.Sort, len(t.Tables))
 	for _, table := range t.Tables {
-		numbers := make([]int, len(table.Slots))
+		described := make([]logic.Sort, len(table.Slots))
 		for i, slot := range table.Slots {
 			own := sort{slot.Column.Domain, slot.Spelled}
-			if numbers[i] = slices.Index(sorts, own); numbers[i] < 0 {
-				numbers[i], sorts = len(sorts), append(sorts, own)
+			if !slices.Contains(sorts, own) {
+				sorts = append(sorts, own)
 			}
+			described[i] = logic.Sort{Domain: slices.Index(sorts, own), Open: !slot.Column.Nullable && slot.Column.Values == nil}
 		}
-		t.Sorts[table.Rel] = numbers
+		t.Sorts[table.Rel] = described
 	}
 }
 
