@@ -126,7 +126,10 @@ func narrowings(c *core.Core) []change {
 func keys(r *catalog.Relation) []change {
 	var changes []change
 	for _, m := range r.Methods {
-		listed := m.Paging != nil || m.Estimate > 1
+		// A method that pages, or whose inputs are only part of a key, is known to give several rows.
+		listed := m.Paging != nil || m.Estimate > 1 || slices.ContainsFunc(r.Dependencies, func(d *catalog.Dependency) bool {
+			return d.IsKey && !slices.ContainsFunc(m.Inputs, func(c *catalog.Column) bool { return !slices.Contains(d.From, c) })
+		})
 		if len(m.Inputs) == 0 || listed || r.Key(m.Inputs) != nil {
 			continue
 		}

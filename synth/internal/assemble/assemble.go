@@ -226,7 +226,7 @@ func (b *builder) place(a *access, options []option) {
 			step.Bounds = a.bounds
 		}
 	}
-	b.Cost += chosen.accesses*chosen.each.cost + b.checkCost(chosen) + costOfStep
+	b.Cost += chosen.accesses*chosen.each.cost + b.checkCost(chosen) + stepCost(b.Theory, s)
 
 	t := &table{rows: 1, distinct: map[logic.Term]float64{}, root: len(b.Steps)}
 	if len(from) > 0 {

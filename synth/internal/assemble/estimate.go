@@ -26,10 +26,19 @@ const (
 
 // Costs are in requests. These put other concerns on that scale.
 const (
-	costOfRow   = 1e-6
-	costOfStep  = 0.01
-	costOfCheck = 1e12 // a plan with fewer checks always wins
+	costOfRow  = 1e-6
+	costOfStep = 0.01
+	// Where a catalog has no estimates, figures for requests are guesses, and a plan with fewer steps is the safer one.
+	costOfBlindStep = 1e7
+	costOfCheck     = 1e12 // a plan with fewer checks always wins
 )
+
+func stepCost(t *theory.Theory, s *theory.Source) float64 {
+	if s.Table != nil && s.Table.Computed == nil && !t.HasEstimates {
+		return costOfBlindStep
+	}
+	return costOfStep
+}
 
 // estimate is for one access.
 type estimate struct {

@@ -13,9 +13,12 @@ const nearbyCandidates = 96
 // cheapest improves a sufficient set. It drops the dearest candidates first, and then tries to do without each
 // access that is left. That is a local search, so the result is cheap but not surely the cheapest.
 func (pl *pool) cheapest(sufficient []*candidate) []*candidate {
-	near := pl.nearby(sufficient)
-	best := pl.minimal(near, sufficient)
+	// The proof's own accesses are pruned first, which is quick, in case the effort runs out among all the others.
+	best, near := pl.minimal(sufficient, sufficient), pl.nearby(sufficient)
 	bestCost := pl.cost(best)
+	if other := pl.minimal(near, best); !slices.Equal(other, best) && pl.cost(other) < bestCost {
+		best, bestCost = other, pl.cost(other)
+	}
 	banned := map[*candidate]bool{}
 	for improved := true; improved; {
 		improved = false

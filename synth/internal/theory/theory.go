@@ -37,6 +37,8 @@ type Theory struct {
 	Class  Class
 	// HasNulls says that some column is nullable. Otherwise there are no NotNull facts, and every term is a value.
 	HasNulls bool
+	// HasEstimates says that some method has an estimate.
+	HasEstimates bool
 	// Active holds the columns that a condition, a constraint or a method speaks of.
 	Active map[*catalog.Column]bool
 
@@ -113,6 +115,7 @@ func Compile(c *core.Core, options Options) *Theory {
 	for _, table := range t.Tables {
 		for _, method := range table.Relation.Methods {
 			t.addMethod(table, method)
+			t.HasEstimates = t.HasEstimates || method.Estimate > 0
 		}
 	}
 	t.addQueries()
