@@ -6,7 +6,6 @@ import (
 	"encoding/json"
 	"fmt"
 	"net/http"
-	"os"
 
 	"golang.org/x/sync/errgroup"
 )
@@ -106,7 +105,7 @@ log: {level: error, accesslog: {disabled: true}}
 storage: {filesystem: {rootdirectory: %q}}
 http: {addr: %q}
 `, s.path("data"), s.address)
-	if err := os.WriteFile(s.path("config.yml"), []byte(config), 0o600); err != nil {
+	if err := s.write("config.yml", config); err != nil {
 		return err
 	}
 	if err := s.launch(ctx, "/v2/", "docker-registry", "serve", "config.yml"); err != nil {

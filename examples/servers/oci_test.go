@@ -10,11 +10,15 @@ import (
 	"github.com/allrows/allrows/synth/plan"
 )
 
+func ociEnv() map[string]string {
+	return map[string]string{"OCI_URL": registry.url(), "OCI_REQUESTS_PER_SECOND": "1000"}
+}
+
 func openOCI(t *testing.T) *client {
 	t.Helper()
 	t.Parallel()
 	registry.require(t)
-	return open(t, map[string]string{"OCI_URL": registry.url(), "OCI_REQUESTS_PER_SECOND": "1000"}, "oci")
+	return open(t, ociEnv(), "oci")
 }
 
 func TestOCIEveryTagOfEveryRepository(t *testing.T) {
@@ -99,13 +103,19 @@ func TestOCIDoesNotTakeTagsForDigests(t *testing.T) {
 	c.expectError("SELECT size FROM layers WHERE repository = 'many' AND manifest = 'v1'", "cannot be asked for")
 }
 
-// A manifest may lack both its layers and its entries, so their absence alone does not show a reply to be no manifest.
-func TestOCIOtherJSONIsNoManifest(t *testing.T) {
-	proxy := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) {
-		_, _ = io.WriteString(w, `{"login": "/sso"}`)
-	}))
-	defer proxy.Close()
-	c := open(t, map[string]string{"OCI_URL": proxy.URL}, "oci")
-	c.expectError("SELECT size FROM layers WHERE repository = 'app' AND manifest = 'sha256:00'", "the reply is an error")
-	c.expectError("SELECT os FROM index_entries WHERE repository = 'app' AND manifest = 'sha256:00'", "the reply is an error")
+// openStub stands in for a registry with a reply that docker-registry cannot be made to give.
+func openStub(t *testing.T, reply string) *client {
+	t.Helper()
+	stub := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) { _, _ = io.WriteString(w, reply) }))
+	t.Cleanup(stub.Close)
+	return open(t, map[string]string{"OCI_URL": stub.URL}, "oci")
+}
+
+func TestOCIAbsentLayersAreNotAlwaysNone(t *testing.T) {
+	const ofManifest = " WHERE repository = 'app' AND manifest = 'sha256:00'"
+	noManifest := openStub(t, `{"login": "/sso"}`)
+	noManifest.expectError("SELECT size FROM layers"+ofManifest, "the reply is an error")
+	noManifest.expectError("SELECT os FROM index_entries"+ofManifest, "the reply is an error")
+	firstFormat := openStub(t, `{"schemaVersion": 1, "fsLayers": [{"blobSum": "sha256:11"}]}`)
+	firstFormat.expectError("SELECT digest FROM layers"+ofManifest, "cut")
 }

@@ -4,6 +4,7 @@ package servers_test
 import (
 	"bytes"
 	"context"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
@@ -36,7 +37,7 @@ type server struct {
 
 func TestMain(m *testing.M) {
 	m.Run()
-	for _, s := range []*server{registry} {
+	for _, s := range []*server{registry, wiki, redmine} {
 		if s.stop != nil {
 			s.stop()
 		}
@@ -102,6 +103,29 @@ func (s *server) command(ctx context.Context, program string, args ...string) *e
 	cmd.Dir, cmd.Env = s.dir, append(os.Environ(), s.env...)
 	dieWithParent(cmd)
 	return cmd
+}
+
+// writeSeed puts a script of testdata, and the data that it reads, in the server's folder.
+func (s *server) writeSeed(script string, seed any) error {
+	code, err := os.ReadFile(filepath.Join("testdata", script))
+	if err != nil {
+		return err
+	}
+	data, err := json.Marshal(seed)
+	return errors.Join(err, s.write(script, string(code)), s.write("seed.json", string(data)))
+}
+
+func (s *server) write(name, text string) error {
+	return os.WriteFile(s.path(name), []byte(text), 0o600) //nolint:gosec // the folder is the test's own
+}
+
+// run runs one step of the set-up to its end.
+func (s *server) run(ctx context.Context, program string, args ...string) error {
+	cmd := s.command(ctx, program, args...)
+	if output, err := cmd.CombinedOutput(); err != nil {
+		return fmt.Errorf("%v: %w\n%s", cmd, err, output)
+	}
+	return nil
 }
 
 // launch starts the server's process, and waits until a path of it answers.
