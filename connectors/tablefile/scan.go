@@ -30,6 +30,8 @@ func (s scanner) records(limit int) ([]record, error) {
 	var records []record
 	for afterBlank, widest := false, 0; s.rest != "" && len(records) < limit; {
 		next := record{line: s.line, afterBlank: afterBlank, cells: make([]cell, 0, widest)}
+		// This is how writers of CSV keep a row of one empty cell from being skipped.
+		meant := len(records) > 0 && widest == 1 && (s.rest == `""` || strings.HasPrefix(s.rest, "\"\"\n"))
 		for more := true; more; {
 			text, err := s.cell()
 			if err != nil {
@@ -44,7 +46,7 @@ func (s scanner) records(limit int) ([]record, error) {
 			s.rest, more = strings.CutPrefix(s.rest, s.separator)
 		}
 		s.rest, s.line = strings.TrimPrefix(s.rest, "\n"), s.line+1
-		if afterBlank = next.filled() == 0; !afterBlank {
+		if afterBlank = next.filled() == 0 && !meant; !afterBlank {
 			records, widest = append(records, next), len(next.cells)
 		}
 	}

@@ -114,6 +114,7 @@ func TestFilesAsPeopleSaveThem(t *testing.T) {
 func TestShapes(t *testing.T) {
 	check(t, map[string]readCase{
 		"duplicates":      {content: "a\nx\nx\n", want: "a text | 'x' | 'x'"},
+		"a row of NULL":   {content: "a\n\"\"\nx\n\n\"\"", want: "a text | NULL | 'x' | NULL"},
 		"header only":     {content: "a,b\n", want: "a text, b text"},
 		"quotes":          {content: "a,b\n\"x,\"\"y\"\"\r\nz\",5\" disk\n", want: "a text, b text | 'x,\"y\"\nz' '5\" disk'"},
 		"short row":       {content: "a,b\nx,y\nz\nv,w\n", want: "a text, b text | 'x' 'y' | 'z' NULL | 'v' 'w'", warning: ":3:1: this row has fewer"},
