@@ -1,0 +1,182 @@
+package probe
+
+import (
+	"context"
+	"errors"
+	"net/http"
+	"slices"
+	"strings"
+
+	"github.com/allrows/allrows/catalog"
+	"github.com/allrows/allrows/exec/source"
+)
+
+// access is one reading of a method with some values fixed.
+type access struct {
+	source.Request
+	of *subject
+	// trial marks a request that the catalog does not promise to work, such as one with a made-up value.
+	trial bool
+	// glance marks one that is not read past its first pages.
+	glance bool
+	label  string // how its paging differs from the catalog's
+
+	rows     []*row
+	pages    []int // the number of entries in each
+	received int
+	total    int // or -1
+	digests  map[uint64]bool
+	asked    map[string]bool
+
+	ended, truncated, absent bool
+	spoilt                   bool // it failed or contradicted its request, so nothing more can be learnt from it
+}
+
+func (a *access) String() string { return a.Request.String() + a.label }
+
+// newAccess reads past a short page even if the catalog says not to, to see whether that is true.
+func (p *prober) newAccess(s *subject, fixed []source.Fixed) *access {
+	a := &access{Request: source.Request{Method: s.Method, Fixed: fixed}, of: s, total: -1, digests: map[uint64]bool{}, asked: map[string]bool{}}
+	if s.Paging != nil && s.Endpoint.Nested == "" {
+		a.repage(func(paging *catalog.Paging) { paging.ShortPageIsLast = false })
+	}
+	a.Columns = rawColumns(s.Method)
+	p.accesses, s.accesses = append(p.accesses, a), append(s.accesses, a)
+	return a
+}
+
+// repage changes the paging of this access alone.
+func (a *access) repage(change func(*catalog.Paging)) {
+	method, paging := *a.Method, *a.Method.Paging
+	change(&paging)
+	a.Method, method.Paging = &method, &paging
+}
+
+func (a *access) open() bool { return !a.ended && !a.spoilt }
+
+// whole reports whether the catalog claims that the access gave every row that matches it.
+func (a *access) whole() bool {
+	batch := slices.ContainsFunc(a.Fixed, func(f source.Fixed) bool { return len(f.Values) > 1 })
+	return a.ended && !a.spoilt && !a.glance && !a.atBound() && !a.cut() && (!a.absent || !batch)
+}
+
+func (a *access) atBound() bool { return a.Method.Bound > 0 && a.received >= a.Method.Bound }
+
+func (a *access) cut() bool { return a.truncated || a.total > a.received }
+
+// afterShortPage reports whether the catalog would have stopped before the next page.
+func (a *access) afterShortPage() bool {
+	return len(a.pages) > 0 && a.of.Paging.ShortPageIsLast && a.pages[len(a.pages)-1] < a.Method.Paging.Size
+}
+
+func (a *access) reachedTotal() bool { return a.received == a.total && numbered(a.of.Paging) }
+
+// pastEnd reports whether a run would not ask for the next page, so that the service may refuse it or repeat itself.
+func (a *access) pastEnd() bool { return a.afterShortPage() || a.reachedTotal() }
+
+func (p *prober) stopped(ctx context.Context) bool { return p.report.BudgetSpent || ctx.Err() != nil }
+
+// turn reads the next page of an access, and reports whether one came.
+func (p *prober) turn(ctx context.Context, a *access) bool {
+	from := p.sources[a.of.Relation.Catalog]
+	if p.stopped(ctx) || !a.open() {
+		return false
+	}
+	if a.spoilt = from == nil; a.spoilt {
+		return false
+	}
+	p.status = 0
+	page, err := from.Fetch(ctx, a.Request)
+	if err != nil {
+		if !p.stopped(ctx) {
+			p.failed(a, err)
+		}
+		return false
+	}
+	p.admit(a, page)
+	return true
+}
+
+// failed decides whether a request that went wrong is the catalog's fault.
+func (p *prober) failed(a *access, err error) {
+	s := a.of
+	refusal := slices.Contains([]int{
+		http.StatusBadRequest, http.StatusNotFound, http.StatusMethodNotAllowed, http.StatusGone,
+		http.StatusRequestURITooLong, http.StatusRequestedRangeNotSatisfiable, http.StatusUnprocessableEntity,
+	}, p.status)
+	unreadable := p.status/100 == 2 && !strings.Contains(err.Error(), "the reply is an error")
+	if a.ended = a.pastEnd() && p.status != 0; a.ended {
+		return
+	}
+	a.spoilt = true
+	var unsendable *source.IncompleteError
+	switch {
+	case errors.As(err, &unsendable):
+		p.untested(kindRequest, s.At, "%s", unsendable.Cause)
+	case p.status == 0:
+		// The service is down, and each further request would spend the budget on retries.
+		delete(p.sources, s.Relation.Catalog)
+		p.note(&p.report.Failures, kindRequest, s.At, "", err.Error())
+	case a.trial && p.status == http.StatusNotFound && a.label == "":
+		p.untested(kindRequest, s.At, "%v answers 404 for a value that was made up; if that means no rows, add `empty_on: [404]`", s.Method)
+	case a.trial:
+	case refusal && len(a.pages) > 0 && a.total < 0 && a.pages[len(a.pages)-1] < a.pages[0]:
+		p.contradict(kindPaging, s.At, "%v; if a short page is the last, set `short_page_is_last`, or else declare `total`", err)
+	case refusal && len(a.pages) > 0:
+		p.contradict(kindCap, s.At, "after %d rows, %v; if the service gives no more, declare `bound: %[1]d`", a.received, err)
+	case refusal && !a.plain():
+		p.contradict(kindParameter, s.At, "%v; check the method's filters, range and batch", err)
+	case refusal || unreadable:
+		s.broken = s.sample == nil
+		p.contradict(kindPath, s.At, "%v; check the method's request, `rows` and `empty_on`", err)
+	default:
+		s.broken = true
+		p.note(&p.report.Failures, kindRequest, s.At, "", err.Error())
+	}
+}
+
+// plain reports whether the access fixes each input to one value, and nothing else.
+func (a *access) plain() bool {
+	return len(a.Fixed) == len(a.of.Inputs) && a.Low.IsNull() && !slices.ContainsFunc(a.Fixed, func(f source.Fixed) bool { return len(f.Values) > 1 })
+}
+
+func (p *prober) admit(a *access, page source.Page) {
+	s, entries := a.of, len(page.Rows)+page.Skipped
+	var digest uint64
+	for _, d := range page.Digests {
+		digest += d
+	}
+	if repeated := entries > 0 && a.digests[digest]; repeated && a.pastEnd() {
+		a.ended = true
+		return
+	} else if repeated || a.asked[page.Next] {
+		a.spoilt = true
+		p.contradict(kindPaging, s.At, "%v goes round in a circle at page %d, so the service ignores the request for the next page; check `paging`", a, len(a.pages)+1)
+		return
+	}
+	if entries > 0 && a.afterShortPage() {
+		p.contradict(kindPageSize, s.At, "%v gave a page of %d rows, not %d, and more rows after it, which `short_page_is_last` would lose",
+			a, a.pages[len(a.pages)-1], a.Method.Paging.Size)
+	}
+	s.sawPages = s.sawPages || entries > 0 && len(a.pages) > 0
+	p.readRows(a, page)
+	a.pages, a.received, a.digests[digest] = append(a.pages, entries), a.received+entries, true
+	a.truncated, a.absent = a.truncated || page.Truncated, page.Absent
+	if page.HasTotal {
+		a.total, s.sawTotal = max(a.total, page.Total), true
+	}
+	// A total that is reached ends a run. Here a first page is followed all the same, in case the total counts only that page.
+	reachedTotal := a.reachedTotal() && len(a.pages) > 1
+	if a.total >= 0 && a.received > a.total && numbered(s.Paging) && !a.glance {
+		p.contradict(kindPaging, s.At, "%v gave %d rows and a total of %d, at which a run would stop; check `total`", a, a.received, a.total)
+	}
+	const mostEmptyPages = 10
+	if a.ended = page.Next == "" || a.atBound() || reachedTotal; !a.ended {
+		a.Page, a.asked[page.Next] = page.Next, true
+		if a.spoilt = a.spoilt || len(a.pages) >= mostEmptyPages && slices.Max(a.pages[len(a.pages)-mostEmptyPages:]) == 0; a.spoilt && entries == 0 {
+			p.contradict(kindPaging, s.At, "%v names a next page after %d empty ones; set `more` or `short_page_is_last`", a, mostEmptyPages)
+		}
+	}
+}
+
+func numbered(p *catalog.Paging) bool { return p != nil && (p.Style == "page" || p.Style == "offset") }

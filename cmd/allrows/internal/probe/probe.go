@@ -1,0 +1,207 @@
+// Package probe holds a catalog against its live service, within a budget of requests.
+//
+// It reads a sample from every method, then makes the requests that would show up one mistake each, then reads lists to
+// their ends, and at last compares all that it saw. It goes in that order so that a small budget still covers every method.
+package probe
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/allrows/allrows/catalog"
+	"github.com/allrows/allrows/catalog/diag"
+	"github.com/allrows/allrows/connectors"
+	"github.com/allrows/allrows/exec/source"
+)
+
+// Kind sorts the findings.
+type Kind string
+
+// The kinds of finding.
+const (
+	kindPath      Kind = "path"
+	kindType      Kind = "type"
+	kindNull      Kind = "null"
+	kindValues    Kind = "values"
+	kindParameter Kind = "parameter"
+	kindPageSize  Kind = "page-size"
+	kindPaging    Kind = "paging"
+	kindOrder     Kind = "order"
+	kindCap       Kind = "cap"
+	kindKey       Kind = "key"
+	kindReference Kind = "reference"
+	kindRule      Kind = "rule"
+	kindRequest   Kind = "request"
+)
+
+// Finding is one thing to say of a method, a column or a constraint. Its text is fit for a terminal.
+type Finding struct {
+	Kind    Kind   `json:"kind"`
+	At      string `json:"at"`
+	Message string `json:"message"`
+}
+
+// Report is the outcome of a probe.
+type Report struct {
+	Contradictions []Finding `json:"contradictions"`
+	// Failures are the requests that went wrong through no clear fault of the catalog.
+	Failures []Finding `json:"failures"`
+	Untested []Finding `json:"untested"`
+	Requests int       `json:"requests"`
+	Rows     int       `json:"rows"`
+	// BudgetSpent says that more requests would have tested more.
+	BudgetSpent bool `json:"budget_spent"`
+}
+
+// Options says how to probe.
+type Options struct {
+	Services    map[*catalog.Catalog]*connectors.HTTP
+	MaxRequests int
+	// Values are samples for inputs.
+	Values map[*catalog.Column][]catalog.Value
+	// Requested is told of each request, and Waiting of each pause that a service asks for.
+	Requested, Waiting func(line string)
+}
+
+type prober struct {
+	Options
+	report    Report
+	relations []*catalog.Relation
+	methods   []*subject
+	sources   map[*catalog.Catalog]source.Source
+	secrets   *strings.Replacer
+
+	accesses []*access
+	rows     map[*catalog.Relation][]*row
+	said     map[string]bool
+	status   int // of the last reply, or 0 if none came
+}
+
+// subject is a method under test, with what is known of it.
+type subject struct {
+	*catalog.Method
+	accesses                  []*access
+	sample                    *access // the fullest one that fixes only the inputs
+	shown                     map[*catalog.Column]bool
+	sawTotal                  bool
+	sawPages, triedNeighbours bool
+	broken                    bool // a request failed, so more would be wasted
+}
+
+// Run probes every method of the catalogs. If ctx ends, it reports what it has seen so far.
+func Run(ctx context.Context, catalogs []*catalog.Catalog, options Options) Report {
+	p := &prober{
+		Options: options, sources: map[*catalog.Catalog]source.Source{}, secrets: redactor(catalogs),
+		rows: map[*catalog.Relation][]*row{}, said: map[string]bool{},
+		report: Report{Contradictions: []Finding{}, Failures: []Finding{}, Untested: []Finding{}},
+	}
+	for _, c := range catalogs {
+		p.enrol(c)
+	}
+	p.sampleAll(ctx)
+	for _, trial := range []func(context.Context, *subject){p.tryPaging, p.tryInputs, p.tryFilters, p.tryRange, p.tryBatch} {
+		for _, s := range p.methods {
+			if s.sample != nil && !s.broken {
+				trial(ctx, s)
+			}
+		}
+	}
+	p.deepen(ctx)
+	p.audit()
+	p.noteGaps()
+	return p.report
+}
+
+func (p *prober) enrol(c *catalog.Catalog) {
+	for _, rule := range c.Rules {
+		p.untested(kindRule, rule.At, "rules are not probed: %s", rule.Text)
+	}
+	p.relations = append(p.relations, c.Relations...)
+	service := p.Services[c]
+	if service == nil {
+		if len(c.Relations) > 0 {
+			p.untested(kindRequest, c.At, "the catalog %s has no `service`", c.Name)
+		}
+		return
+	}
+	p.sources[c] = service.Source(connectors.Session{Before: p.spend, After: p.replied, Waiting: func(message string, _ time.Time) { p.Waiting(message) }})
+	for _, r := range c.Relations {
+		for _, m := range r.Methods {
+			if faults := (diag.List{}); errors.As(service.Ready(m), &faults) {
+				p.untested(kindRequest, m.At, "%s", faults[0].Message)
+			} else {
+				p.methods = append(p.methods, &subject{Method: m, shown: map[*catalog.Column]bool{}})
+			}
+		}
+	}
+}
+
+func (p *prober) spend(*catalog.Method) error {
+	if p.report.Requests >= p.MaxRequests {
+		p.report.BudgetSpent = true
+		return &source.IncompleteError{Reason: source.Budget}
+	}
+	p.report.Requests++
+	return nil
+}
+
+// A source's errors do not carry the status, but the line that it logs does.
+var statusInLine = regexp.MustCompile(`^\S+ \S+: (\d{3})\b`)
+
+func (p *prober) replied(line string, _ int) {
+	p.Requested(line)
+	p.status = 0
+	if match := statusInLine.FindStringSubmatch(line); match != nil {
+		p.status, _ = strconv.Atoi(match[1])
+	}
+}
+
+// redactor hides the secrets that a service might put in its rows.
+func redactor(catalogs []*catalog.Catalog) *strings.Replacer {
+	const shortest = 6
+	var pairs []string
+	for _, c := range catalogs {
+		if c.Service == nil {
+			continue
+		}
+		var parts catalog.Template
+		if c.Service.Auth != nil {
+			parts = slices.Clone(c.Service.Auth.Secret)
+		}
+		for _, header := range c.Service.Headers {
+			parts = append(parts, slices.DeleteFunc(slices.Clone(header.Value), func(part catalog.Part) bool { return part.Variable == "" })...)
+		}
+		for _, part := range parts {
+			if len(part.Text) >= shortest {
+				pairs = append(pairs, part.Text, "REDACTED")
+			}
+		}
+	}
+	return strings.NewReplacer(pairs...)
+}
+
+// note keeps the first finding on each topic at a place, since one mistake shows in many rows.
+func (p *prober) note(list *[]Finding, kind Kind, at diag.Position, topic, message string) {
+	if key := fmt.Sprint(kind, at, topic); !p.said[key] {
+		p.said[key] = true
+		*list = append(*list, Finding{kind, diag.Printable(at.String()), diag.Printable(p.secrets.Replace(message))})
+	}
+}
+
+func (p *prober) contradict(kind Kind, at diag.Position, format string, args ...any) {
+	p.note(&p.report.Contradictions, kind, at, format, fmt.Sprintf(format, args...))
+}
+
+func (p *prober) untested(kind Kind, at diag.Position, format string, args ...any) {
+	message := fmt.Sprintf(format, args...)
+	p.note(&p.report.Untested, kind, at, message, message)
+}
+
+// excerpt cuts last, so that no part of a secret is left.
+func (p *prober) excerpt(text string) string { return fmt.Sprintf("%.80s", p.secrets.Replace(text)) }

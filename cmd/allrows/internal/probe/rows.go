@@ -1,0 +1,191 @@
+package probe
+
+import (
+	"cmp"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/agnivade/levenshtein"
+	"github.com/tidwall/gjson"
+
+	"github.com/allrows/allrows/catalog"
+	"github.com/allrows/allrows/cmd/allrows/internal/jsoncell"
+	"github.com/allrows/allrows/exec/source"
+)
+
+// row is what one access showed of a row. It lacks the columns that the method does not return, or that could not be read.
+type row struct {
+	values map[*catalog.Column]catalog.Value
+	from   *access
+	page   int
+	digest uint64
+}
+
+// key identifies the row's values in some columns, if it has them all.
+func (r *row) key(columns []*catalog.Column) (key string, known bool) {
+	var bytes []byte
+	for _, c := range columns {
+		v, known := r.values[c]
+		if !known {
+			return "", false
+		}
+		bytes = c.Fold(v).AppendKey(bytes)
+	}
+	return string(bytes), true
+}
+
+// has reports whether the row has a value other than NULL in each of the columns.
+func (r *row) has(columns ...*catalog.Column) bool {
+	return !slices.ContainsFunc(columns, func(c *catalog.Column) bool { return r.values[c].IsNull() })
+}
+
+func (p *prober) show(r *row, columns []*catalog.Column) string {
+	parts := make([]string, len(columns))
+	for i, c := range columns {
+		parts[i] = c.Name + "=" + p.excerpt(r.values[c].String())
+	}
+	return strings.Join(parts, ", ")
+}
+
+func pathOf(m *catalog.Method, c *catalog.Column) string { return cmp.Or(m.Endpoint.Paths[c], c.Path) }
+
+func outsideRow(path string) bool {
+	return strings.HasPrefix(path, "parent:") || strings.HasPrefix(path, "header:")
+}
+
+// rawColumns asks for the JSON of the whole row, and then of each value that lies outside it. With the method's own
+// columns, a source would stop at the first value that does not fit.
+func rawColumns(m *catalog.Method) []*catalog.Column {
+	raw := func(path string) *catalog.Column {
+		return &catalog.Column{Domain: catalog.Domain{Type: catalog.JSON}, Path: path, Nullable: true}
+	}
+	columns := []*catalog.Column{raw("@this")}
+	for _, c := range m.Returns {
+		if path := pathOf(m, c); outsideRow(path) {
+			columns = append(columns, raw(path))
+		}
+	}
+	return columns
+}
+
+func (p *prober) readRows(a *access, page source.Page) {
+	for i, raw := range page.Rows {
+		r := &row{values: map[*catalog.Column]catalog.Value{}, from: a, page: len(a.pages), digest: page.Digests[i]}
+		item, outside := gjson.Parse(raw[0].Text()), raw[1:]
+		for _, c := range a.of.Returns {
+			var found gjson.Result
+			switch path := pathOf(a.Method, c); {
+			case outsideRow(path):
+				found, outside = gjson.Parse(outside[0].Text()), outside[1:]
+			case path == "@this":
+				found = item
+			case item.Type == gjson.JSON:
+				found = item.Get(path)
+			}
+			p.readValue(r, c, found, item)
+		}
+		p.checkRequest(r)
+		a.rows = append(a.rows, r)
+		p.report.Rows++
+	}
+	// A made-up value that the rows do not show may be no value of theirs.
+	invented := a.trial && a.label == "" && slices.ContainsFunc(a.Fixed, func(f source.Fixed) bool { return !a.of.shown[f.Column] })
+	if r := a.of.Relation; !a.spoilt && !invented {
+		p.rows[r] = append(p.rows[r], a.rows[len(a.rows)-len(page.Rows):]...)
+	}
+}
+
+func (p *prober) readValue(r *row, c *catalog.Column, found, item gjson.Result) {
+	a, path := r.from, pathOf(r.from.Method, c)
+	name := a.of.Relation.Name + "." + c.Name
+	if at := slices.Index(a.of.Inputs, c); at >= 0 && (c.Echo || found.Type == gjson.Null && (!found.Exists() || !c.Nullable)) {
+		if given := a.Fixed[at].Values; len(given) == 1 {
+			r.values[c] = given[0]
+		} else {
+			p.contradict(kindPath, c.At, "%s: a row of %v has nothing at %q, which tells whose it is", name, a, path)
+		}
+		return
+	}
+	a.of.shown[c] = a.of.shown[c] || found.Exists()
+	v, fits := jsoncell.Read(c, found)
+	switch near := misspelt(a.Method, path, item, found); {
+	case near != "" && (!c.Nullable || !a.of.shown[c]):
+		p.contradict(kindPath, c.At, "%s: a row of %v has nothing at %q; did you mean %q?", name, a, path, near)
+	case !found.Exists() && !c.Nullable:
+		p.contradict(kindPath, c.At, "%s: a row of %v has nothing at %q; correct the path, make it `nullable`, or leave it out of `returns`", name, a, path)
+	case !fits:
+		p.contradict(kindType, c.At, "%s is %s, but %v gave %s", name, c.Type, a, p.excerpt(found.Raw))
+	case v.IsNull() && !c.Nullable:
+		p.contradict(kindNull, c.At, "%s is null in a row of %v; make it `nullable`", name, a)
+	default:
+		if r.values[c] = v; !v.IsNull() && c.Values != nil && !among(c, v, c.Values) {
+			p.contradict(kindValues, c.At, "%s is %s in a row of %v, which is not among its `values`", name, p.excerpt(v.String()), a)
+		}
+	}
+}
+
+// misspelt returns the field that a path which finds nothing was surely meant to name. A nullable column with such
+// a path would read as all NULL.
+func misspelt(m *catalog.Method, path string, item, found gjson.Result) (meant string) {
+	if found.Exists() || outsideRow(path) {
+		return ""
+	}
+	prefix, name := "", path
+	if dot := strings.LastIndexByte(path, '.'); dot >= 0 {
+		prefix, name, item = path[:dot+1], path[dot+1:], item.Get(path[:dot])
+	}
+	bare := func(text string) string { return strings.ToLower(strings.NewReplacer("_", "", "-", "").Replace(text)) }
+	name = bare(name)
+	item.ForEach(func(key, _ gjson.Result) bool {
+		const telling = 5 // shorter names are often one letter apart, and numbered ones always are
+		field := bare(key.Str)
+		near := field == name || len(name) >= telling && !strings.ContainsAny(name+field, "0123456789") &&
+			field != name+"s" && name != field+"s" && levenshtein.ComputeDistance(field, name) == 1
+		if near && key.Str != "" && !slices.ContainsFunc(m.Relation.Columns, func(c *catalog.Column) bool { return strings.HasPrefix(pathOf(m, c), prefix+key.Str) }) {
+			meant = prefix + key.Str
+		}
+		return meant == ""
+	})
+	return meant
+}
+
+func among(c *catalog.Column, v catalog.Value, values []catalog.Value) bool {
+	return slices.ContainsFunc(values, func(other catalog.Value) bool { return c.Fold(other) == c.Fold(v) })
+}
+
+func (a *access) inRange(v catalog.Value) bool {
+	c := a.of.Range.Column
+	return c.Compare(a.Low, v) <= 0 && c.Compare(v, a.High) <= 0
+}
+
+// checkRequest holds a row against what was asked for.
+func (p *prober) checkRequest(r *row) {
+	a, s := r.from, r.from.of
+	for _, f := range a.Fixed {
+		if v, known := r.values[f.Column]; known && !among(f.Column, v, f.Values) {
+			a.spoilt = true
+			p.note(&p.report.Contradictions, kindParameter, s.At, f.Column.Name, a.String()+" gave a row with "+p.show(r, []*catalog.Column{f.Column})+
+				", so the service ignores that parameter or matches it loosely; check its name, or see `collate` and `echo`")
+		}
+	}
+	if span := s.Range; span != nil && r.has(span.Column) {
+		c, v, most := span.Column, r.values[span.Column], span.Max
+		if most.IsNull() {
+			most, _ = c.Type.Parse(time.Now().Add(48 * time.Hour).Format(time.RFC3339)) // clocks and zones differ
+		}
+		if c.Compare(v, span.Min) < 0 || c.Compare(v, most) > 0 {
+			p.contradict(kindValues, s.At, "%v gave a row with %s=%v, outside the `min` and `max` of its range", a, c.Name, v)
+		}
+		if !a.Low.IsNull() && !a.inRange(v) {
+			a.spoilt = true
+			p.contradict(kindParameter, s.At, "%v gave a row with %s=%v, so the service ignores the range's parameters", a, c.Name, v)
+		}
+	}
+	if order := s.Order; order != nil && len(a.rows) > 0 && r.has(order.Column) && a.rows[len(a.rows)-1].has(order.Column) {
+		before, v := a.rows[len(a.rows)-1].values[order.Column], r.values[order.Column]
+		if step := order.Column.Compare(v, before); step != 0 && (step < 0) != order.Descending {
+			p.contradict(kindOrder, s.At, "%v gave %s=%v after %v, against its `order`", a, order.Column.Name, v, before)
+		}
+	}
+}
