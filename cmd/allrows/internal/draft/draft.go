@@ -1,0 +1,171 @@
+// Package draft writes a first catalog from an OpenAPI description or from a sample reply.
+//
+// Both are read into operations, which are grouped into relations and written as YAML. What a proof would rest on
+// (keys, references, bounds, lists of values) is never more than a guess here, so it is written as a comment.
+package draft
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"regexp"
+	"slices"
+	"strings"
+	"sync"
+	"unicode"
+
+	"github.com/allrows/allrows/catalog"
+	"github.com/allrows/allrows/catalog/diag"
+)
+
+// Draft is a catalog that loads.
+type Draft struct {
+	Text      []byte
+	Relations int
+	// Notes says what was left out, and what the draft needs from the environment.
+	Notes []string
+}
+
+// operation is one GET.
+type operation struct {
+	path         string // with {parameters}
+	description  string
+	prose        string // all that the description says of it
+	params       []parameter
+	body         *shape
+	headers      []string // those of the reply
+	linksNext    bool     // the reply has a Link header
+	needsHeaders []string // those of the request
+	notFound     bool     // it is documented to answer 404
+	sampled      int      // the number of rows in the sample, if it comes from one
+}
+
+// parameter is in the path or in the query.
+type parameter struct {
+	name        string
+	description string
+	inPath      bool
+	required    bool
+	shape       *shape
+	// fixed is what the sample sent, as a template.
+	fixed string
+}
+
+// service is how to reach the API. Its values are templates.
+type service struct {
+	name, description string
+	baseURL           string
+	auth, headers     []entry
+	remarks           []string
+}
+
+type entry struct{ key, value string }
+
+// variable names a variable of the environment after the catalog.
+func (s *service) variable(what string) string {
+	return strings.ToUpper(strings.Trim(notInVariable.compiled().ReplaceAllString(s.name+"_"+what, "_"), "_"))
+}
+
+func (s *service) secret(what string) string { return "${" + s.variable(what) + "}" }
+
+// signsWith reports whether a parameter of the query carries the secret.
+func (s *service) signsWith(name string) bool {
+	return slices.Contains(s.auth, entry{"type", "query"}) && slices.Contains(s.auth, entry{"name", plainText(name)})
+}
+
+// setBase lets the URL be overridden, as a mock needs.
+func (s *service) setBase(url string) {
+	if s.baseURL = s.secret("url"); url != "" {
+		s.baseURL = "${" + s.variable("url") + ":-" + strings.NewReplacer("{", "%7B", "}", "%7D").Replace(strings.TrimSuffix(url, "/")) + "}"
+	}
+}
+
+// pattern is compiled on first use. Compiling them all would add milliseconds to the start of every command.
+type pattern struct{ compiled func() *regexp.Regexp }
+
+func newPattern(expression string) *pattern {
+	return &pattern{sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(expression) })}
+}
+
+var (
+	notInVariable = newPattern(`[^A-Za-z0-9]+`)
+	notInName     = newPattern(`^[^A-Za-z]+|[^\w-]+`)
+	variableUse   = newPattern(`(?:^|[^$])\$\{(\w+)\}`)
+)
+
+// CatalogName makes a valid name for a catalog out of any text.
+func CatalogName(text string) string {
+	if name := strings.Trim(notInName.compiled().ReplaceAllString(text, "_"), "_"); name != "" && unicode.IsLetter(rune(name[0])) {
+		return name
+	}
+	return "api"
+}
+
+// identifier makes a name that SQL can take without quotes, unless it is a keyword.
+func identifier(text, fallback string) string {
+	const longest = 60
+	words := strings.FieldsFunc(text, func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) })
+	name := fmt.Sprintf("%.*s", longest, strings.Join(words, "_"))
+	switch {
+	case name == "":
+		return fallback
+	case unicode.IsDigit([]rune(name)[0]):
+		return fallback + "_" + name
+	}
+	return name
+}
+
+// namespace hands out names that differ in more than case.
+type namespace map[string]bool
+
+func (n namespace) claim(name string) string {
+	// Case is folded both ways, as the loader compares names in both.
+	fold := func(text string) string { return strings.ToLower(strings.ToUpper(text)) }
+	unique := name
+	for i := 2; n[fold(unique)]; i++ {
+		unique = fmt.Sprintf("%s_%d", name, i)
+	}
+	n[fold(unique)] = true
+	return unique
+}
+
+// bare makes userId, user_id and user-id the same.
+func bare(name string) string {
+	return strings.Map(func(r rune) rune {
+		if unicode.IsLetter(r) || unicode.IsDigit(r) {
+			return unicode.ToLower(r)
+		}
+		return -1
+	}, name)
+}
+
+func singular(name string) string {
+	switch {
+	case strings.HasSuffix(name, "ies"):
+		return strings.TrimSuffix(name, "ies") + "y"
+	case strings.HasSuffix(name, "sses") || strings.HasSuffix(name, "uses") || strings.HasSuffix(name, "ches") || strings.HasSuffix(name, "xes"):
+		return strings.TrimSuffix(name, "es")
+	}
+	return strings.TrimSuffix(name, "s")
+}
+
+func fault(file, format string, args ...any) error {
+	return diag.List{{Position: diag.Position{File: file}, Message: fmt.Sprintf(format, args...)}}
+}
+
+// finish writes the draft, and makes sure that it loads.
+func finish(source string, s *service, relations []*relation, leftOut []string) (*Draft, error) {
+	w := write(s, relations, leftOut)
+	d := &Draft{Text: w.Bytes(), Relations: len(relations)}
+	_, err := catalog.Parse(func(string) string { return "" }, catalog.File{Name: "draft", Content: bytes.NewReader(d.Text)})
+	if faults := (diag.List{}); errors.As(err, &faults) {
+		return nil, fault(source, "the draft would not load: %s; choose fewer paths", faults[0].Message)
+	}
+	if len(w.variables) > 0 {
+		d.Notes = append(d.Notes, "The draft takes "+strings.Join(w.variables, ", ")+" from the environment. Check where it sends them before you query it.")
+	}
+	if len(leftOut) > 0 {
+		d.Notes = append(d.Notes, fmt.Sprintf("Paths left out: %d. The end of the draft says why.", len(leftOut)))
+	}
+	return d, nil
+}

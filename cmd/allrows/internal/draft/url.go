@@ -1,0 +1,221 @@
+package draft
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"net"
+	"net/url"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/tidwall/gjson"
+
+	"github.com/allrows/allrows/catalog"
+)
+
+const word = `[a-zA-Z][a-z]{0,15}([A-Z][a-z]{2,15}){0,3}`
+
+// A value from the user's URL or headers goes into a draft only where its name, or its look, shows it to be harmless.
+var (
+	harmlessHeader = newPattern(`(?i)^(accept|accept-language|content-type|user-agent|[\w-]+-version)$`)
+	harmlessParam  = newPattern(`^(format|formatversion|action|list|sort|sortby|order|orderby|direction|state|status|type|fields|expand|embed|include|lang|locale|version|apiversion)$`)
+	secretName     = newPattern(`(?i)token|key|secret|pass|pwd|auth|sig|credential|session|cookie|jwt`)
+	harmlessWord   = newPattern(`^([_$]?` + word + `([-_.,]` + word + `){0,4}|\*|v?\d{1,4}([.-]\d{1,2}){0,2}((alpha|beta)\d?)?)$`)
+	idSegment      = newPattern(`^(\d{1,18})(\.json)?$`)
+)
+
+// sample is one request of the user's, taken apart.
+type sample struct {
+	service
+	url     *url.URL
+	sent    []entry // the headers
+	op      operation
+	secrets []string // all that is kept out of the draft
+}
+
+// FromURL drafts a catalog from the reply to one GET. Headers are written "Name: value".
+// No secret in either reaches the draft or an error. A fault in them is a [diag.List].
+func FromURL(ctx context.Context, address string, headers []string, name string) (*Draft, error) {
+	u, err := url.Parse(strings.TrimSpace(address))
+	if err != nil || u.Scheme != "http" && u.Scheme != "https" || u.Hostname() == "" {
+		return nil, fault("--url", "this is not a valid URL that starts with http:// or https://")
+	}
+	s := &sample{url: u}
+	s.name = cmp.Or(name, nameOfHost(u.Hostname()))
+	s.setBase(u.Scheme + "://" + u.Host)
+	if u.User != nil {
+		password, _ := u.User.Password()
+		s.hide(u.User.Username(), password)
+		s.auth = s.basicAuth()
+	}
+	if err := errors.Join(s.readHeaders(headers), s.readQuery()); err != nil {
+		return nil, err
+	}
+	s.readPath()
+	body, err := s.fetch(ctx)
+	if err != nil {
+		return nil, err
+	}
+	s.op.body = observe(body, deepest, s.hidesField)
+	rows := findRows(place{shape: s.op.body}, s.op.noun())
+	switch {
+	case rows.kind == listKind && rows.count == 0 || rows.kind == objectKind && len(rows.fields) == 0:
+		return nil, fault("--url", "the reply has no rows to learn the columns from; choose a URL that gives some")
+	case rows.isScalar():
+		return nil, fault("--url", "the reply is a single value, where an object or a list was expected")
+	}
+	s.op.sampled = rows.count
+	s.remarks = append(s.remarks, "the types come from one reply. Which other columns can be NULL?")
+	return finish("--url", &s.service, group([]*operation{&s.op}), nil)
+}
+
+func nameOfHost(host string) string {
+	labels := strings.Split(host, ".")
+	if net.ParseIP(host) != nil || len(labels) < 2 {
+		return "api"
+	}
+	return CatalogName(labels[len(labels)-2])
+}
+
+func (s *sample) hide(values ...string) {
+	for _, value := range values {
+		if value != "" && !slices.Contains(s.secrets, value) {
+			s.secrets = append(s.secrets, value)
+		}
+	}
+}
+
+// hideParts is for a value such as "Bearer x" or "sid=x", of which a service may quote only the secret.
+func (s *sample) hideParts(value string) {
+	parts := strings.FieldsFunc(value, func(r rune) bool { return strings.ContainsRune(` :;=,"`, r) })
+	s.hide(append(parts[min(1, len(parts)):], value)...)
+}
+
+// isSecret leaves alone a word, or a short text, within a longer one, as it is there by chance.
+func (s *sample) isSecret(text string) bool {
+	const telling = 6
+	return slices.ContainsFunc(s.secrets, func(secret string) bool {
+		return text == secret || len(secret) >= telling && strings.Contains(text, secret) && !harmlessWord.compiled().MatchString(secret)
+	})
+}
+
+// hidesField keeps a secret out of the columns of a reply that uses it as a key.
+func (s *sample) hidesField(name string) bool {
+	const remark = "a field of the reply is left out, as its name is a value from the URL or a header."
+	hidden := s.isSecret(name)
+	if hidden && !slices.Contains(s.remarks, remark) {
+		s.remarks = append(s.remarks, remark)
+	}
+	return hidden
+}
+
+func (s *sample) readHeaders(headers []string) error {
+	for i, header := range headers {
+		name, value, ok := strings.Cut(header, ":")
+		if value = strings.TrimSpace(value); !ok || !token.compiled().MatchString(name) || len(name) > longestName || value == "" {
+			return fault("--header", "header %d is not of the form 'Name: value'", i+1)
+		}
+		if slices.ContainsFunc(s.sent, func(e entry) bool { return strings.EqualFold(e.key, name) }) {
+			return fault("--header", "header %d has the name of an earlier one", i+1)
+		}
+		if s.sent = append(s.sent, entry{name, value}); harmlessHeader.compiled().MatchString(name) {
+			s.headers = append(s.headers, entry{name, plainText(value)})
+			continue
+		}
+		s.hideParts(value)
+		switch {
+		case s.auth == nil && strings.EqualFold(name, "Authorization") && strings.HasPrefix(strings.ToLower(value), "bearer "):
+			s.auth = []entry{{"type", "bearer"}, {"token", s.secret("token")}}
+		case s.auth == nil && secretName.compiled().MatchString(name):
+			s.auth = []entry{{"type", "header"}, {"name", name}, {"value", s.secret(name)}}
+		default:
+			s.headers = append(s.headers, entry{name, s.secret(name)})
+		}
+	}
+	return nil
+}
+
+func (s *sample) readQuery() error {
+	for i, text := range strings.FieldsFunc(s.url.RawQuery, func(r rune) bool { return r == '&' }) {
+		rawName, rawValue, _ := strings.Cut(text, "=")
+		name, nameErr := url.QueryUnescape(rawName)
+		value, valueErr := url.QueryUnescape(rawValue)
+		switch {
+		case nameErr != nil || valueErr != nil:
+			return fault("--url", "parameter %d of the query has a %% that starts no escape", i+1)
+		case strings.Trim(value, "=") == "" || !usableName(name):
+			// Without a value, the name itself may be the secret.
+			s.hide(name, value)
+			s.remarks = append(s.remarks, fmt.Sprintf("parameter %d of the sample's query is left out. Does the service need it?", i+1))
+		case s.signsWith(name) || slices.ContainsFunc(s.op.params, func(p parameter) bool { return p.name == name }):
+			s.hide(value)
+			s.remarks = append(s.remarks, "the sample repeats the parameter "+name+". Is it a `batch`?")
+		default:
+			s.addParameter(name, value)
+		}
+	}
+	return nil
+}
+
+func (s *sample) addParameter(name, value string) {
+	p := parameter{name: name, shape: &shape{kind: catalog.Text}, fixed: queryText(value)}
+	if _, err := strconv.ParseUint(value, 10, 31); err == nil {
+		p.shape = &shape{kind: catalog.Int}
+	}
+	switch plain := bare(name); {
+	case p.shape.kind == catalog.Int && (pageParam.compiled().MatchString(plain) || sizeParam.compiled().MatchString(plain) || offsetParam.compiled().MatchString(plain)):
+		p.shape.preset = value
+	case harmlessParam.compiled().MatchString(plain) && harmlessWord.compiled().MatchString(value) && !s.isSecret(value):
+	case secretName.compiled().MatchString(name) && !strings.HasPrefix(plain, "author") && !cursorParam.compiled().MatchString(plain) && s.auth == nil:
+		s.hide(value)
+		s.auth = []entry{{"type", "query"}, {"name", plainText(name)}, {"value", s.secret(name)}}
+		return
+	default:
+		s.hide(value)
+		p.fixed = s.secret(fmt.Sprintf("param_%s", cmp.Or(notInVariable.compiled().ReplaceAllString(name, "_"), "value")))
+	}
+	s.op.params = append(s.op.params, p)
+}
+
+// readPath makes an input of each number that follows a word, and a variable of each segment that is not a word.
+func (s *sample) readPath() {
+	segments := strings.Split(cmp.Or(s.url.EscapedPath(), "/"), "/")
+	for i, segment := range segments {
+		plain, _ := url.PathUnescape(segment) // url.Parse has checked it
+		p := parameter{inPath: true, shape: &shape{kind: catalog.Int}}
+		switch id := idSegment.compiled().FindStringSubmatch(segment); {
+		case id != nil && i > 1 && !apiPrefix.compiled().MatchString(segments[i-1]):
+			p.name, segments[i] = "id", "{id}"+id[2]
+		case segment == "" || len(segment) <= 40 && harmlessWord.compiled().MatchString(segment) && !s.isSecret(plain):
+			continue
+		default:
+			s.hideParts(plain)
+			s.hide(segment)
+			p.name, p.fixed = fmt.Sprintf("path_%d", i), s.secret(fmt.Sprintf("path_%d", i))
+			segments[i] = "{" + p.name + "}"
+			s.remarks = append(s.remarks, fmt.Sprintf("segment %d of the sample's path could be a secret, so it is %s. Is it an input?", i, p.fixed))
+		}
+		s.op.params = append(s.op.params, p)
+	}
+	s.op.path = strings.Join(segments, "/")
+}
+
+var totalHeaders = []string{"X-Total-Count", "X-Total", "Total-Count", "Total"}
+
+// fetch returns the whole body, and notes the headers that tell of paging.
+func (s *sample) fetch(ctx context.Context) (gjson.Result, error) {
+	values, err := get(ctx, s.url, s.sent, s.secrets, append([]string{"Link"}, totalHeaders...))
+	if err != nil {
+		return gjson.Result{}, err
+	}
+	s.op.linksNext = strings.Contains(values[1].Text(), "rel=")
+	for i, name := range totalHeaders {
+		if !values[2+i].IsNull() {
+			s.op.headers = append(s.op.headers, name)
+		}
+	}
+	return gjson.Parse(values[0].Text()), nil
+}

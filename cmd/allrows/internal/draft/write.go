@@ -1,0 +1,205 @@
+package draft
+
+import (
+	"bytes"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+	"unicode"
+
+	"github.com/tidwall/gjson"
+
+	"github.com/allrows/allrows/catalog"
+)
+
+var (
+	plainScalar = newPattern(`^([A-Za-z_/][\w./-]*|0|[1-9]\d{0,8})$`)
+	yamlWord    = newPattern(`^(?i)(null|true|false|yes|no|on|off)$`)
+)
+
+// scalar writes any text as one YAML value on one line. Go's escapes are all valid in YAML's double quotes.
+func scalar(text string) string {
+	if plainScalar.compiled().MatchString(text) && !yamlWord.compiled().MatchString(text) {
+		return text
+	}
+	return strconv.Quote(text)
+}
+
+func flowMap(entries []entry) string {
+	parts := make([]string, len(entries))
+	for i, e := range entries {
+		parts[i] = scalar(e.key) + ": " + scalar(e.value)
+	}
+	return "{" + strings.Join(parts, ", ") + "}"
+}
+
+func flowList(texts []string) string {
+	parts := make([]string, len(texts))
+	for i, text := range texts {
+		parts[i] = scalar(text)
+	}
+	return "[" + strings.Join(parts, ", ") + "]"
+}
+
+func columnList(columns []*column) string {
+	names := make([]string, len(columns))
+	for i, c := range columns {
+		names[i] = c.name
+	}
+	return flowList(names)
+}
+
+// summary keeps the first paragraph of a description, up to a length.
+func summary(description string) string {
+	const longest = 200
+	text, _, _ := strings.Cut(strings.TrimSpace(description), "\n\n")
+	if runes := []rune(text); len(runes) > longest {
+		return string(runes[:longest]) + "..."
+	}
+	return text
+}
+
+type writer struct {
+	bytes.Buffer
+	variables []string // that have no default
+}
+
+func (w *writer) line(depth int, text string) {
+	w.WriteString(strings.Repeat("  ", depth) + text + "\n")
+}
+
+// comment makes sure that nothing in the text can end the line.
+func (w *writer) comment(depth int, text string) {
+	w.line(depth, "# "+strings.Map(func(r rune) rune {
+		if unicode.IsPrint(r) {
+			return r
+		}
+		return ' '
+	}, text))
+}
+
+func (w *writer) description(depth int, text string) {
+	if text = summary(text); text != "" {
+		w.line(depth, "description: "+scalar(text))
+	}
+}
+
+// request writes a line whose variables the user must set.
+func (w *writer) request(depth int, text string) {
+	w.line(depth, text)
+	for _, use := range variableUse.compiled().FindAllStringSubmatch(text, -1) {
+		if !slices.Contains(w.variables, use[1]) {
+			w.variables = append(w.variables, use[1])
+		}
+	}
+}
+
+func write(s *service, relations []*relation, leftOut []string) *writer {
+	w := &writer{}
+	w.comment(0, "A draft. Proofs rest on what a catalog states, so guesses are comments: state one only if the service guarantees it.")
+	for _, remark := range s.remarks {
+		w.comment(0, "TODO: "+remark)
+	}
+	w.line(0, "version: 1")
+	w.line(0, "name: "+scalar(s.name))
+	w.description(0, s.description)
+	w.line(0, "service:")
+	w.request(1, "base_url: "+scalar(s.baseURL))
+	if s.auth != nil {
+		w.request(1, "auth: "+flowMap(s.auth))
+	}
+	if s.headers != nil {
+		w.request(1, "headers: "+flowMap(s.headers))
+	}
+	w.comment(1, "TODO: what is the service's rate limit?")
+	w.comment(1, "rate_limit: {requests: 10, per: 1s}")
+	w.line(0, "relations:")
+	targets := referenceTargets(relations)
+	for _, r := range relations {
+		w.relation(r, targets)
+	}
+	for _, reason := range leftOut {
+		w.comment(0, "Left out: "+reason)
+	}
+	return w
+}
+
+func (w *writer) relation(r *relation, targets map[string]*relation) {
+	w.line(1, scalar(r.name)+":")
+	w.description(2, r.description)
+	w.line(2, "columns:")
+	for _, c := range r.columns {
+		w.column(c)
+	}
+	if r.tooWide {
+		w.comment(3, fmt.Sprintf("TODO: the fields after the first %d are left out.", mostColumns))
+	}
+	if key := r.guessKey(); key != nil {
+		w.comment(2, "TODO: can no two rows agree on these?")
+		w.comment(2, "keys: ["+columnList(key)+"]")
+	}
+	if references := r.guessReferences(targets); references != nil {
+		w.comment(2, "TODO: is every value there, even after a deletion?")
+		w.comment(2, "references:")
+		for _, reference := range references {
+			w.comment(2, "  - "+reference)
+		}
+	}
+	w.line(2, "methods:")
+	for _, m := range r.methods {
+		w.method(r, m)
+	}
+}
+
+func (w *writer) column(c *column) {
+	const mostValues = 20
+	details := []string{"type: " + string(c.kind)}
+	if c.path == "" {
+		details = append(details, "echo: true")
+	} else if c.path != gjson.Escape(c.name) {
+		details = append(details, "path: "+scalar(c.path))
+	}
+	if c.nullable {
+		details = append(details, "nullable: true")
+	}
+	if text := summary(c.description); text != "" {
+		details = append(details, "description: "+scalar(text))
+	}
+	line := scalar(c.name) + ": {" + strings.Join(details, ", ") + "}"
+	if len(details) == 1 {
+		line = scalar(c.name) + ": " + string(c.kind)
+	}
+	switch {
+	case c.unknown:
+		line += " # TODO: what is its type?"
+	case len(c.values) > 0 && len(c.values) <= mostValues && c.kind == catalog.Text:
+		line += " # TODO: are these all? values: " + flowList(c.values)
+	}
+	w.line(3, line)
+}
+
+func (w *writer) method(r *relation, m *method) {
+	w.line(3, scalar(m.name)+":")
+	w.description(4, m.description)
+	if m.inputs != nil {
+		w.line(4, "inputs: "+columnList(m.inputs))
+	}
+	w.request(4, "get: "+scalar(m.get))
+	if m.query != nil {
+		w.request(4, "query: "+flowMap(m.query))
+	}
+	if slices.ContainsFunc(r.columns, func(c *column) bool { return !slices.Contains(m.returns, c) && !slices.Contains(m.inputs, c) }) {
+		w.line(4, "returns: "+columnList(m.returns))
+	}
+	for _, s := range m.settings {
+		if s.question != "" {
+			w.comment(4, "TODO: "+s.question)
+		}
+		if s.inForce {
+			w.line(4, s.key+": "+s.yaml)
+		} else if s.key != "" {
+			w.comment(4, s.key+": "+s.yaml)
+		}
+	}
+}
