@@ -1,7 +1,100 @@
 package main
 
-import "github.com/spf13/cobra"
+import (
+	"encoding/json"
+	"io"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/allrows/allrows"
+	"github.com/allrows/allrows/catalog"
+	"github.com/allrows/allrows/catalog/diag"
+	"github.com/allrows/allrows/cmd/allrows/internal/lint"
+	"github.com/allrows/allrows/cmd/allrows/internal/planfmt"
+	"github.com/allrows/allrows/connectors"
+)
 
 func (a *app) catalogCommand() *cobra.Command {
-	return group("catalog", "Look into catalogs, and write new ones")
+	return group("catalog", "Look into catalogs, and write new ones",
+		a.catalogListCommand(), a.catalogShowCommand(), a.catalogCheckCommand(), a.catalogTestCommand(), a.catalogInitCommand(), a.catalogMockCommand())
+}
+
+// catalogFlag adds -c, which these commands take as well as arguments.
+func catalogFlag(cmd *cobra.Command) *[]string {
+	return cmd.Flags().StringArrayP("catalog", "c", nil, "a catalog `file`, a folder of them, or a built-in name: "+strings.Join(connectors.Builtins(), ", "))
+}
+
+var catalogFormats = []string{"text", "json"}
+
+func loadCatalogs(names []string) ([]*catalog.Catalog, error) {
+	if len(names) == 0 {
+		return nil, usagef("name a catalog; 'allrows catalog list' lists the built-in ones")
+	}
+	db, err := allrows.Open(names...)
+	if err != nil {
+		return nil, err
+	}
+	return db.Catalogs(), db.Close()
+}
+
+// findRelation takes a relation's name, with or without its catalog's.
+func findRelation(catalogs []*catalog.Catalog, name string) (*catalog.Relation, error) {
+	var found []*catalog.Relation
+	var names []string
+	for _, c := range catalogs {
+		for _, r := range c.Relations {
+			if names = append(names, r.Name); strings.EqualFold(name, r.Name) || strings.EqualFold(name, c.Name+"."+r.Name) {
+				found = append(found, r)
+			}
+		}
+	}
+	switch len(found) {
+	case 0:
+		return nil, usagef("%s", diag.Printable(diag.Unknown("relation", name, names)))
+	case 1:
+		return found[0], nil
+	}
+	return nil, usagef("both %s and %s have a relation %q; write it as catalog.relation", found[0].Catalog.Name, found[1].Catalog.Name, name)
+}
+
+func writeCatalogJSON[T any](w io.Writer, key string, value T) error {
+	return writeIndentedJSON(w, map[string]T{key: value})
+}
+
+func writeIndentedJSON(w io.Writer, value any) error {
+	encoder := json.NewEncoder(w)
+	encoder.SetEscapeHTML(false)
+	encoder.SetIndent("", "  ")
+	return encoder.Encode(value)
+}
+
+func (a *app) catalogCheckCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:     "check CATALOG...",
+		Short:   "Find the errors and the likely mistakes in catalogs, without a request",
+		Example: "  allrows catalog check shop.yaml",
+	}
+	names := catalogFlag(cmd)
+	strict := cmd.Flags().Bool("strict", false, "exit 2 on a warning too")
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		catalogs, err := loadCatalogs(slices.Concat(*names, args))
+		if err != nil {
+			return err
+		}
+		warnings, relations := lint.Warnings(cmd.Context(), catalogs), 0
+		for _, c := range catalogs {
+			relations += len(c.Relations)
+		}
+		if len(warnings) > 0 {
+			a.tell("%v", warnings)
+		}
+		_, err = io.WriteString(a.stdout, planfmt.Count(relations, "relation")+", no errors, "+planfmt.Count(len(warnings), "warning")+"\n")
+		if *strict && err == nil && len(warnings) > 0 {
+			return reported{warnings}
+		}
+		return err
+	}
+	return cmd
 }
