@@ -42,7 +42,9 @@ func (r *reader) readDelimited(text string) ([]string, []record, error) {
 		return nil, nil, r.fault(0, "there is no row to name the columns, from line %d on", s.line)
 	}
 	if r.Header == 0 {
-		records = records[r.titleRows(records):]
+		top := withValues(records)
+		line := top[r.titleRows(top)].line
+		records = records[slices.IndexFunc(records, func(row record) bool { return row.line == line }):]
 	}
 	header, rows := records[0], records[1:]
 	if r.Header < 0 {
@@ -55,13 +57,19 @@ func (r *reader) readDelimited(text string) ([]string, []record, error) {
 		return nil, nil, err
 	}
 	if r.Header == 0 {
-		if err := r.checkHeader(header, rows); err != nil {
+		if err := r.checkHeader(header, withValues(rows)); err != nil {
 			return nil, nil, err
 		}
 	}
 	r.warnOfOddRows(header, rows)
 	names := columnNames(header, rows)
 	return names, rows, r.checkNames(header.line, names)
+}
+
+// withValues returns the first of the records, less the rows of NULL, which may as well be the gap below a title.
+func withValues(records []record) []record {
+	const enough = 50
+	return slices.DeleteFunc(slices.Clone(records[:min(len(records), enough)]), func(row record) bool { return row.filled() == 0 })
 }
 
 // titleRows counts the records above the header. They must be narrower than it, and something more must set them apart:

@@ -46,7 +46,7 @@ func (s scanner) records(limit int) ([]record, error) {
 			s.rest, more = strings.CutPrefix(s.rest, s.separator)
 		}
 		s.rest, s.line = strings.TrimPrefix(s.rest, "\n"), s.line+1
-		if afterBlank = next.filled() == 0 && !meant; !afterBlank {
+		if afterBlank = next.filled() == 0; !afterBlank || meant {
 			records, widest = append(records, next), len(next.cells)
 		}
 	}

@@ -128,6 +128,7 @@ func TestShapes(t *testing.T) {
 		"maybe no header": {content: "acme/site\nacme/app\n", want: "acme/site text | 'acme/app'", warning: "t.header=none"},
 		"maybe a title":   {content: "Repos\n\nrepo\nsite\n", want: "Repos text | 'repo' | 'site'", warning: "t.header=3"},
 		"title of a list": {content: "My repos\n\nrepo\na/b\n", want: "repo text | 'a/b'", warning: "t.header=3"},
+		"title and NULL":  {content: "My repos\n\"\"\nrepo\na/b\n", want: "repo text | 'a/b'", warning: "t.header=3"},
 		"remarks":         {content: "# Saved today\nRows: 1\nrepo\na/b\n", want: "repo text | 'a/b'", warning: "t.header=3"},
 		"totals":          {content: "a,n\nx,1\nTotal,1\n", want: "a text, n int | 'x' 1 | 'Total' 1", warning: "row of totals"},
 		"joined files":    {content: "a\nx\n\ufeffa\ny\n", want: "a text | 'x' | 'a' | 'y'", warning: "repeats the header"},
