@@ -186,7 +186,7 @@ relations:
       by_page:
         <<: *paged
         inputs: [page_id]
-        # Without rvlimit only the newest comes, and with it only one page may be named.
+        # Without rvlimit or rvdir only the newest comes, and with either only one page may be named.
         query: {<<: *query, prop: revisions, pageids: "{page_id}", rvprop: &fields ids|timestamp|user|comment|flags|size, rvdir: newer, rvlimit: *size}
         rows: query.pages
         nested: revisions
