@@ -51,6 +51,12 @@ func (t Type) Parse(text string) (Value, error) {
 			return IntValue(0), nil
 		}
 	case Time:
+		// Most services write times as they are held, and need no second copy.
+		if len(text) == len("2006-01-02T15:04:05Z") && text[len("2006-01-02T15")] == ':' {
+			if _, err := time.Parse(time.RFC3339, text); err == nil {
+				return TextValue(text), nil
+			}
+		}
 		if at, ok := parseInstant(text); ok && at.UTC().Year() >= 0 && at.UTC().Year() <= 9999 {
 			return TextValue(at.UTC().Format(time.RFC3339Nano)), nil
 		}

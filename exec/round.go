@@ -109,10 +109,34 @@ func (x *execution) newStepRun(step *plan.Step, out *output) *stepRun {
 	}
 	// Between steps a repeated row only wastes work, so they are looked for where a dropped column makes them likely.
 	drops := slices.ContainsFunc(known, func(v plan.Var) bool { return !slices.Contains(step.Output, v) })
-	if drops || len(step.Output) == 0 || step.Op == plan.OpProject || step.Op == plan.OpUnion {
+	if step.Op == plan.OpProject {
+		drops = len(step.Inputs) == 0 || !x.distinctScan(&x.plan.Steps[step.Inputs[0]], step.Terms)
+	}
+	if drops || len(step.Output) == 0 || step.Op == plan.OpUnion {
 		s.writer = table.NewDistinctWriter(out.Table, x.key(step.Output, step.Output))
 	}
 	return s
+}
+
+// distinctScan reports whether the step is one access that is never read twice, and the terms hold all that it gives.
+// The access drops its own repeats, so the largest answers need no second index.
+func (x *execution) distinctScan(step *plan.Step, terms []plan.Term) bool {
+	if step.Op != plan.OpAccess || step.Inputs != nil || len(step.Routes) != 1 {
+		return false
+	}
+	m := step.Routes[0].Method
+	var columns []*catalog.Column
+	for _, b := range step.Bindings {
+		if b.Term.IsVar && slices.Contains(terms, b.Term) {
+			columns = append(columns, b.Column)
+		}
+	}
+	// Only a plan that rests on the key stops at two rows that share one.
+	restsOnKey := slices.ContainsFunc(m.Relation.Dependencies, func(d *catalog.Dependency) bool {
+		return d.IsKey && slices.Equal(d.From, m.Relation.Key(columns)) && slices.Equal(d.From, m.Relation.Key(m.Returns)) &&
+			slices.ContainsFunc(x.plan.Constraints, func(c plan.Constraint) bool { return c.At == d.At })
+	})
+	return restsOnKey && m.Range == nil && m.Filters == nil
 }
 
 // comparison returns the domain by which a variable's values are told apart.

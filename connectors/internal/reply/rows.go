@@ -137,6 +137,7 @@ type rowReader struct {
 	request  source.Request
 	cells    []cell
 	byKey    map[string][]int // the cells whose paths start with a plain key
+	lastRow  []field          // rows nearly always have their fields in one order, which spares asking byKey
 	found    []gjson.Result
 	page     source.Page
 	skipped  []uint64
@@ -144,6 +145,11 @@ type rowReader struct {
 	shape    shape
 	// witnessed says that some cell must come from the row itself, so that nothing else could pass for one.
 	witnessed bool
+}
+
+type field struct {
+	key   string
+	cells []int
 }
 
 type cell struct {
@@ -225,10 +231,18 @@ func (r *rowReader) find(item, parent gjson.Result) {
 	clear(r.found)
 	isObject := item.IsObject()
 	if isObject {
+		place := 0
 		item.ForEach(func(key, value gjson.Result) bool {
-			for _, i := range r.byKey[key.Str] {
+			if place == len(r.lastRow) {
+				r.lastRow = append(r.lastRow, field{})
+			}
+			if r.lastRow[place].key != key.Str {
+				r.lastRow[place] = field{key.Str, r.byKey[key.Str]}
+			}
+			for _, i := range r.lastRow[place].cells {
 				r.found[i] = below(value, r.cells[i].rest)
 			}
+			place++
 			return true
 		})
 	}

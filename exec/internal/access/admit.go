@@ -72,7 +72,7 @@ func (e *entry) advance(page source.Page, pageDigest uint64) error {
 	// A page is saved once the keys allow no more rows. A mere at_most is not trusted so far, as the page would show it false.
 	filled := e.full() && len(e.Method.Relation.Limits) == 0
 	if page.Next == "" || reachedTotal || filled || e.Method.Bound > 0 && e.received >= e.Method.Bound {
-		e.ended, e.asked, e.digests, e.seen, e.copies = true, nil, nil, table.Index{}, nil
+		e.ended, e.asked, e.digests, e.seen, e.copies = true, nil, nil, table.Set{}, nil
 		return nil
 	}
 	if e.asked == nil {

@@ -53,7 +53,7 @@ type pass struct {
 	// These are dropped when the pass ends.
 	asked   map[string]bool
 	digests map[uint64]bool
-	seen    table.Index
+	seen    table.Set
 	copies  map[int]int
 	empties int
 	last    catalog.Value // of the method's order column
@@ -144,6 +144,9 @@ func (f *Fetcher) readPage(ctx context.Context, e *entry, ahead *lookahead, toTh
 	if err != nil {
 		return err
 	}
+	if toTheEnd && e.surelyGoesOn(page) {
+		ahead.start(request, []string{page.Next})
+	}
 	err = f.admit(e, page)
 	if moved := (*shift)(nil); errors.As(err, &moved) {
 		ahead.discard()
@@ -153,6 +156,12 @@ func (f *Fetcher) readPage(ctx context.Context, e *entry, ahead *lookahead, toTh
 		ahead.start(request, page.Ahead)
 	}
 	return err
+}
+
+// surelyGoesOn reports whether the next page will be wanted, so that it can be fetched while a large one is checked.
+func (e *entry) surelyGoesOn(page source.Page) bool {
+	const large = 200
+	return len(page.Rows) >= large && page.Next != "" && !e.asked[page.Next] && e.Method.Bound == 0 && e.MostRows == 0 && !page.HasTotal && !page.Truncated
 }
 
 // shift is a sign that rows moved between two pages, so that one may have been skipped.

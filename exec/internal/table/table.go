@@ -55,14 +55,19 @@ func (t *Table) All() Span { return Span{0, t.Len()} }
 
 // Append adds rows, next to each other.
 func (t *Table) Append(rows []Row) (Span, error) {
-	var b batch
+	b := batches.Get().(*batch) //nolint:forcetypeassert // the pool holds nothing else
+	defer batches.Put(b)
 	for _, row := range rows {
 		b.add(row)
 	}
-	return t.appendBatch(&b)
+	return t.appendBatch(b)
 }
 
+var batches = sync.Pool{New: func() any { return new(batch) }}
+
+// appendBatch leaves the batch empty.
 func (t *Table) appendBatch(b *batch) (Span, error) {
+	defer func() { b.data, b.ends = b.data[:0], b.ends[:0] }()
 	if len(b.ends) == 0 {
 		return Span{}, nil
 	}

@@ -8,7 +8,7 @@ type Writer struct {
 	pending batch
 	flushed int
 	key     *Key // if not nil, a row equal to an earlier one is dropped
-	seen    Index
+	seen    Set
 }
 
 // NewWriter returns a writer that keeps every row.
@@ -56,7 +56,7 @@ func (w *Writer) equals(n int, row Row) (equal bool, err error) {
 
 // Flush makes the rows so far visible.
 func (w *Writer) Flush() error {
+	w.flushed = w.Len()
 	_, err := w.table.appendBatch(&w.pending)
-	w.flushed, w.pending = w.Len(), batch{w.pending.data[:0], w.pending.ends[:0]}
 	return err
 }

@@ -53,7 +53,12 @@ func objectWriter(rows Rows) func([]byte, []catalog.Value) []byte {
 // appendString also escapes the characters that JSON allows and a terminal would obey.
 func appendString(out []byte, text string) []byte {
 	out = append(out, '"')
-	for _, r := range text {
+	plain := 0
+	for plain < len(text) && ' ' <= text[plain] && text[plain] <= '~' && text[plain] != '"' && text[plain] != '\\' {
+		plain++
+	}
+	out = append(out, text[:plain]...)
+	for _, r := range text[plain:] {
 		switch {
 		case r == '"' || r == '\\':
 			out = append(out, '\\', byte(r))
