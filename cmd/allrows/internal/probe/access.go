@@ -113,8 +113,8 @@ func (p *prober) failed(a *access, err error) {
 	switch {
 	case errors.As(err, &unsendable):
 		p.untested(kindRequest, s.At, "%s", unsendable.Cause)
-	case p.status == 0:
-		// The service is down, and each further request would spend the budget on retries.
+	case p.status == 0 || strings.Contains(err.Error(), "the secret is not accepted"):
+		// No further request would fare better, and retries would spend the budget.
 		delete(p.sources, s.Relation.Catalog)
 		p.note(&p.report.Failures, kindRequest, s.At, "", err.Error())
 	case a.trial && p.status == http.StatusNotFound && a.label == "":

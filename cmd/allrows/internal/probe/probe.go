@@ -73,6 +73,7 @@ type prober struct {
 	Options
 	report    Report
 	relations []*catalog.Relation
+	rules     []*catalog.Rule
 	methods   []*subject
 	sources   map[*catalog.Catalog]source.Source
 	secrets   *strings.Replacer
@@ -122,7 +123,7 @@ func (p *prober) enrol(c *catalog.Catalog) {
 	for _, rule := range c.Rules {
 		p.untested(kindRule, rule.At, "rules are not probed: %s", rule.Text)
 	}
-	p.relations = append(p.relations, c.Relations...)
+	p.relations, p.rules = append(p.relations, c.Relations...), append(p.rules, c.Rules...)
 	service := p.Services[c]
 	if service == nil {
 		if len(c.Relations) > 0 {

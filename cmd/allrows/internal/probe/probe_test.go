@@ -149,6 +149,11 @@ func probeShop(t *testing.T, service http.Handler, budget int, edits ...string) 
 	if err != nil {
 		t.Fatal(err)
 	}
+	return runProbe(t, catalogs, budget, nil)
+}
+
+func runProbe(t *testing.T, catalogs []*catalog.Catalog, budget int, values map[*catalog.Column][]catalog.Value) Report {
+	t.Helper()
 	client, err := connectors.NewHTTP(catalogs[0])
 	if err != nil {
 		t.Fatal(err)
@@ -156,7 +161,7 @@ func probeShop(t *testing.T, service http.Handler, budget int, edits ...string) 
 	defer client.Close() //nolint:errcheck // it only drops connections
 	quiet := func(string) {}
 	return Run(t.Context(), catalogs, Options{
-		Services: map[*catalog.Catalog]*connectors.HTTP{catalogs[0]: client}, MaxRequests: budget, Requested: quiet, Waiting: quiet,
+		Services: map[*catalog.Catalog]*connectors.HTTP{catalogs[0]: client}, MaxRequests: budget, Values: values, Requested: quiet, Waiting: quiet,
 	})
 }
 
@@ -249,16 +254,23 @@ func TestGapsAreReported(t *testing.T) {
 	wantFinding(t, short, kindRequest, "notes.by_customer: the probe ended before it had a sample")
 	wantFinding(t, short, kindCap, "orders.list was not read to its end")
 
-	gaps := probeShop(t, newShop(), 200, "path: coupon_code", "path: voucher", "total: total", "total: all",
-		"path: \"@this\"}}\n    references: [{columns: [customer], relation: customers, to: [id]}]", "path: \"@this\"}}",
-		"relations:", "rules: ['orders(customer=c) -> notes(customer=c)']\nrelations:")
+	gaps := probeShop(t, newShop(), 200, "path: coupon_code", "path: voucher", "total: total", "total: all", notesReference, `"@this"}}`)
 	wantFinding(t, gaps.Untested, kindPath, "every row had NULL for coupon")
 	wantFinding(t, gaps.Untested, kindPath, `no reply had a total at "all"`)
 	wantFinding(t, gaps.Untested, kindRequest, "--value notes.customer=VALUE")
-	wantFinding(t, gaps.Untested, kindRule, "rules are not probed")
 	if len(gaps.Contradictions) > 0 {
 		t.Errorf("a gap is no contradiction: %q", gaps.Contradictions)
 	}
+}
+
+const notesReference = `"@this"}}
+    references: [{columns: [customer], relation: customers, to: [id]}]`
+
+func TestRulesSupplyInputs(t *testing.T) {
+	report := probeShop(t, newShop(), 200, notesReference, `"@this"}}`, "{of:", "{about:",
+		"relations:", "rules: [\"orders(customer=c, state='sent') -> notes(customer=c)\"]\nrelations:")
+	wantFinding(t, report.Contradictions, kindParameter, "notes.by_customer for customer=3,")
+	wantFinding(t, report.Untested, kindRule, "rules are not probed")
 }
 
 func TestFailureOfTheServiceIsNoContradiction(t *testing.T) {
@@ -270,6 +282,13 @@ func TestFailureOfTheServiceIsNoContradiction(t *testing.T) {
 		if wantFinding(t, report.Failures, kindRequest, words); len(report.Contradictions) > 0 {
 			t.Errorf("%s: %q", words, report.Contradictions)
 		}
+	}
+}
+
+func TestRefusedSecretIsNoContradiction(t *testing.T) {
+	report := probeShop(t, newShop(), 200, "type: bearer,", "type: bearer, check: /me,")
+	if wantFinding(t, report.Failures, kindRequest, "at /me"); len(report.Contradictions) > 0 || report.Requests != 1 {
+		t.Errorf("after %d requests: %q", report.Requests, report.Contradictions)
 	}
 }
 

@@ -87,8 +87,32 @@ func (p *prober) hints(s *subject) []hint {
 	for _, ref := range s.Relation.References {
 		hints = append(hints, project(p.rows[ref.Target], ref.To, ref.Columns, s)...)
 	}
+	for _, rule := range p.rules {
+		atoms := append(slices.Concat(rule.Heads...), rule.Body...)
+		for _, own := range atoms {
+			for _, other := range atoms {
+				if own.Relation == s.Relation && other.Relation != s.Relation {
+					hints = append(hints, p.shared(other, own, s)...)
+				}
+			}
+		}
+	}
 	addLists(func(c *catalog.Column) []catalog.Value { return c.Values })
 	return append(hints, hint{})
+}
+
+// shared returns the values that the rows of one atom of a rule give to the variables of another.
+func (p *prober) shared(from, to catalog.Atom, s *subject) []hint {
+	var fromColumns, toColumns []*catalog.Column
+	rows := slices.Clone(p.rows[from.Relation])
+	for _, term := range from.Terms {
+		if term.Variable == "" {
+			rows = slices.DeleteFunc(rows, func(r *row) bool { return !among(term.Column, r.values[term.Column], []catalog.Value{term.Constant}) })
+		} else if at := slices.IndexFunc(to.Terms, func(t catalog.Term) bool { return t.Variable == term.Variable }); at >= 0 {
+			fromColumns, toColumns = append(fromColumns, term.Column), append(toColumns, to.Terms[at].Column)
+		}
+	}
+	return project(rows, fromColumns, toColumns, s)
 }
 
 // project returns the distinct values that rows have in from, as values of those columns of to that are inputs.

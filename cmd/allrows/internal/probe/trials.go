@@ -61,6 +61,10 @@ func (p *prober) tryInputs(ctx context.Context, s *subject) {
 			continue
 		}
 		v := madeUp(c)
+		if c.Refuses != nil && c.Type == catalog.Text && !v.IsNull() && c.Refuses.MatchString(v.Text()) {
+			// The column takes only values of some form, such as owner/name.
+			v = catalog.TextValue(s.sample.Fixed[i].Values[0].Text() + "-" + v.Text())
+		}
 		if v.IsNull() || !s.Only[c].IsNull() {
 			p.untested(kindParameter, s.At, "%v: its rows do not show %s, so it is not known whether the service heeds it", s.Method, c.Name)
 			continue
