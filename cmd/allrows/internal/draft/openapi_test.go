@@ -118,6 +118,21 @@ func TestSchemasThatLoopOrDoubleEnd(t *testing.T) {
 	}
 }
 
+func TestWideSchemaThatHoldsItselfIsCut(t *testing.T) {
+	wide := `"wide": {"properties": {"a": {"type": "string"}`
+	for i := range 999 {
+		wide += fmt.Sprintf(`, "f%d": {"$ref": "#/c/wide"}`, i)
+	}
+	schema := `{"properties": {"meta": {"$ref": "#/c/wide"}, "data": {"items": {"$ref": "#/c/wide"}}}}`
+	made, err := FromOpenAPI("a", strings.NewReader(describing(schema, wide+"}}")), nil, "")
+	if err != nil {
+		t.Fatal(err)
+	}
+	if columns := load(t, made.Text, noEnv).Relations[0].Columns; len(columns) != mostColumns || !bytes.Contains(made.Text, []byte("are left out")) {
+		t.Errorf("got %d columns in\n%.500s", len(columns), made.Text)
+	}
+}
+
 func TestBadDescriptionsAreRefused(t *testing.T) {
 	bomb := "a0: &a0 [" + strings.Repeat("x", 1000) + "]\n"
 	for i := range 40 {

@@ -27,21 +27,19 @@ var (
 	statedBound = newPattern(`(?i)\b(?:up to|maximum of|at most|limited to|only the first) \**(\d[\d,]{1,8})\** (?:\w+ )?\w+s\b( \[?per page| at a time)?`)
 )
 
-// envelope lists the single values of a reply that are outside its rows.
-func envelope(at place, rows place) []place {
-	if slices.Equal(at.keys, rows.keys) || len(at.keys) > 3 {
-		return nil
-	}
-	if at.isScalar() {
-		return []place{at}
-	}
-	var places []place
-	for _, f := range at.fields {
-		if f.name != "" {
-			places = append(places, envelope(at.child(f), rows)...)
+// envelope lists the single values of a reply that are outside its rows, the outermost first.
+func envelope(body, rows place) []place {
+	const mostPlaces, mostKeys = 500, 4
+	places := []place{body}
+	for i := 0; i < len(places); i++ {
+		at := places[i]
+		for _, f := range at.fields {
+			if child := at.child(f); f.name != "" && len(places) < mostPlaces && len(child.keys) <= mostKeys && !slices.Equal(child.keys, rows.keys) {
+				places = append(places, child)
+			}
 		}
 	}
-	return places
+	return slices.DeleteFunc(places[1:], func(p place) bool { return !p.isScalar() })
 }
 
 // clues is all that could tell how an operation pages.

@@ -20,7 +20,6 @@ type relation struct {
 	methodNames       namespace
 	byPath            map[string]*column
 	byPosition        map[int]*column // the inputs in the path, whose names may differ between operations
-	tooWide           bool
 }
 
 type column struct {
@@ -34,6 +33,7 @@ type column struct {
 type method struct {
 	name, description string
 	single            bool
+	full              bool // its relation had no room for a field
 	inputs, returns   []*column
 	get               string
 	query             []entry
@@ -133,6 +133,8 @@ func (r *relation) addFields(m *method, object place, optional bool) {
 		at, optional := object.child(f), optional || f.optional || f.nullable
 		name := identifier(strings.Join(at.keys, "_"), "field")
 		switch {
+		case m.full:
+			return
 		case f.name == "":
 		case f.kind == objectKind && f.field("id", "uuid") != nil:
 			for _, inner := range f.fields {
@@ -153,7 +155,7 @@ func (r *relation) addColumn(m *method, name, path string, s *shape, optional bo
 	c := r.byPath[path]
 	switch {
 	case c == nil && len(r.columns) >= mostColumns:
-		r.tooWide = true
+		m.full = true
 		return
 	case c == nil:
 		c = &column{name: r.columnNames.claim(name), description: s.description, kind: s.columnType(), path: path, values: s.values, unknown: s.kind == ""}

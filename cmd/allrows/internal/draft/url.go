@@ -16,6 +16,9 @@ import (
 	"github.com/allrows/allrows/catalog"
 )
 
+// A shorter text may well occur in a reply by chance.
+const tellingLength = 6
+
 const word = `[a-zA-Z][a-z]{0,15}([A-Z][a-z]{2,15}){0,3}`
 
 // A value from the user's URL or headers goes into a draft only where its name, or its look, shows it to be harmless.
@@ -96,9 +99,8 @@ func (s *sample) hideParts(value string) {
 
 // isSecret leaves alone a word, or a short text, within a longer one, as it is there by chance.
 func (s *sample) isSecret(text string) bool {
-	const telling = 6
 	return slices.ContainsFunc(s.secrets, func(secret string) bool {
-		return text == secret || len(secret) >= telling && strings.Contains(text, secret) && !harmlessWord.compiled().MatchString(secret)
+		return text == secret || len(secret) >= tellingLength && strings.Contains(text, secret) && !harmlessWord.compiled().MatchString(secret)
 	})
 }
 
@@ -189,6 +191,9 @@ func (s *sample) readPath() {
 		switch id := idSegment.compiled().FindStringSubmatch(segment); {
 		case id != nil && i > 1 && !apiPrefix.compiled().MatchString(segments[i-1]):
 			p.name, segments[i] = "id", "{id}"+id[2]
+			if len(id[1]) >= tellingLength {
+				s.hide(id[1])
+			}
 		case segment == "" || len(segment) <= 40 && harmlessWord.compiled().MatchString(segment) && !s.isSecret(plain):
 			continue
 		default:

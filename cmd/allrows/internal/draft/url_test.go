@@ -68,6 +68,7 @@ func TestSecretsReachOnlyTheService(t *testing.T) {
 		{"hunter22", "", "/a?hunter22", "", "parameter 1 of the sample's query is left out"},
 		{"AAHdqTcv", "", "/bot4711:AAHdqTcv/a", "", `get: "/${API_PATH_1}/a"`},
 		{"xKqTbLmWzRvYcNdP", "", "/hooks/xKqTbLmWzRvYcNdP", "", "${API_PATH_2}"},
+		{"8675309123", "", "/hooks/8675309123/a", "", `get: "/hooks/{hook_id}/a"`},
 		{"hunter2", "me:hunter2@", "/a", "", "type: basic"},
 		{"hunter2", "", "/a", "Authorization: Bearer hunter2", `auth: {type: bearer, token: "${API_TOKEN}"}`},
 		{"hunter2", "", "/a", "Cookie: sid=hunter2", "type: header"},

@@ -15,7 +15,7 @@ import (
 
 var (
 	plainScalar = newPattern(`^([A-Za-z_/][\w./-]*|0|[1-9]\d{0,8})$`)
-	yamlWord    = newPattern(`^(?i)(null|true|false|yes|no|on|off)$`)
+	yamlWord    = newPattern(`^(?i)(null|yes|no|on|off)$`)
 )
 
 // scalar writes any text as one YAML value on one line. Go's escapes are all valid in YAML's double quotes.
@@ -132,7 +132,7 @@ func (w *writer) relation(r *relation, targets map[string]*relation) {
 	for _, c := range r.columns {
 		w.column(c)
 	}
-	if r.tooWide {
+	if slices.ContainsFunc(r.methods, func(m *method) bool { return m.full }) {
 		w.comment(3, fmt.Sprintf("TODO: the fields after the first %d are left out.", mostColumns))
 	}
 	if key := r.guessKey(); key != nil {
