@@ -103,6 +103,8 @@ func TestWrittenQueriesAgreeWithSQLite(t *testing.T) {
 		`SELECT * FROM games NATURAL JOIN teams`,
 		`SELECT * FROM teams RIGHT JOIN games USING (id)`,
 		`SELECT id, teams.id, games.id FROM teams RIGHT JOIN games USING (id) WHERE id > 4`,
+		`SELECT * FROM teams JOIN players USING (id) RIGHT JOIN games USING (id)`,
+		`SELECT id, count(*) FROM teams RIGHT JOIN players USING (id) RIGHT JOIN games USING (id) GROUP BY 1`,
 		`SELECT id, t.*, g.round FROM games g LEFT JOIN teams t USING (id)`,
 		`select T.NAME /* a comment */ from TEAMS as [t] where "Id" in (1, 2) -- another` + "\n;",
 		"SELECT`name`FROM`teams`WHERE NOT\"active\"",

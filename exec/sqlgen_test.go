@@ -149,14 +149,14 @@ func (g *generator) source(outer []field, depth int) (string, []field) {
 func (g *generator) fromWhere(outer []field, depth int) (from string, scope []field, where string) {
 	from, scope = g.source(outer, depth)
 	var conditions []string
-	for i := range []int{0, 0, 1, 1, 2}[g.IntN(3+min(depth, 2))] {
+	for range []int{0, 0, 1, 2, 1, 3}[g.IntN(4+min(depth, 2))] {
 		next, own := g.source(outer, depth)
 		on := g.equality(own[:min(len(own), 3)], scope)
 		if g.chance(25) {
 			on += " AND " + g.condition(append(slices.Clip(own), scope...), outer, max(depth-1, 0))
 		}
-		switch join := pick(g, []string{" JOIN ", " JOIN ", " LEFT JOIN ", " LEFT JOIN ", " RIGHT JOIN ", ", "}); {
-		case join == ", " || strings.Contains(next, "json_each") || join == " RIGHT JOIN " && (i > 0 || strings.Contains(from, "json_each")):
+		switch join := pick(g, []string{" JOIN ", " JOIN ", " LEFT JOIN ", " LEFT JOIN ", " RIGHT JOIN ", " RIGHT JOIN ", " FULL JOIN ", ", "}); {
+		case join == ", " || strings.Contains(next, "json_each"):
 			from, conditions = from+", "+next, append(conditions, on)
 		default:
 			from += join + next + " ON " + on

@@ -5,6 +5,7 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+	"sync"
 )
 
 func (r record) filled() (n int) {
@@ -25,7 +26,9 @@ func (r record) reach() int {
 	return n
 }
 
-func isData(c cell) bool { return plainNumber.MatchString(c.text) || isoInstant.MatchString(c.text) }
+func isData(c cell) bool {
+	return plainNumber().MatchString(c.text) || isoInstant().MatchString(c.text)
+}
 
 // readDelimited returns the names of the columns, and the rows.
 func (r *reader) readDelimited(text string) ([]string, []record, error) {
@@ -82,8 +85,8 @@ func (r *reader) titleRows(records []record) int {
 		above, candidate, below := records[i-1], records[i], records[i+1]
 		filled := candidate.filled()
 		phrases = phrases && strings.Contains(above.at(0).text, " ")
-		remarks = remarks && above.filled() == 1 && remark.MatchString(above.at(0).text)
-		headsList := (remarks || phrases && candidate.afterBlank && !below.afterBlank) && filled == 1 && word.MatchString(candidate.at(0).text)
+		remarks = remarks && above.filled() == 1 && remark().MatchString(above.at(0).text)
+		headsList := (remarks || phrases && candidate.afterBlank && !below.afterBlank) && filled == 1 && word().MatchString(candidate.at(0).text)
 		if (filled > widest || headsList && widest == 1) && filled >= below.reach() && !slices.ContainsFunc(candidate.cells, isData) {
 			sparse := 2*widest <= filled && records[0].at(0).kind != absent
 			padded := widest == 1 && len(above.cells) > 2
@@ -128,9 +131,9 @@ func (r *reader) checkWidths(header record, rows []record) error {
 }
 
 var (
-	year   = regexp.MustCompile(`^(19|20)\d\d$`)
-	remark = regexp.MustCompile(`^#.|: `)
-	word   = regexp.MustCompile(`^[\pL_]+$`)
+	year   = lazily(`^(19|20)\d\d$`)
+	remark = lazily(`^#.|: `)
+	word   = lazily(`^[\pL_]+$`)
 )
 
 // checkHeader keeps a first row of data from being lost as names.
@@ -138,7 +141,7 @@ func (r *reader) checkHeader(header record, rows []record) error {
 	fix := "put a row of names above it" + r.orOption("header", "none")
 	for i, c := range header.cells {
 		// Years may head the columns after the first.
-		if isData(c) && (i == 0 || !year.MatchString(c.text)) {
+		if isData(c) && (i == 0 || !year().MatchString(c.text)) {
 			return r.fault(header.line, "the first row should name the columns, but %.40q looks like data; %s; if it is a name, rename it%s",
 				c.text, fix, r.orOption("header", header.line))
 		}
@@ -158,7 +161,7 @@ func (r *reader) checkHeader(header record, rows []record) error {
 	return nil
 }
 
-var totalLabel = regexp.MustCompile(`^(?i)((grand |sub-?)?totals?|sum):?$`)
+var totalLabel = lazily(`^(?i)((grand |sub-?)?totals?|sum):?$`)
 
 // warnOfOddRows points out rows that are hardly data. They are kept, as nothing proves it.
 func (r *reader) warnOfOddRows(header record, rows []record) {
@@ -169,7 +172,7 @@ func (r *reader) warnOfOddRows(header record, rows []record) {
 		r.warn(rows[at].line, "this row repeats the header, and is read as data; remove it if it is not")
 	}
 	last := rows[len(rows)-1]
-	if slices.ContainsFunc(last.cells, func(c cell) bool { return totalLabel.MatchString(c.text) }) {
+	if slices.ContainsFunc(last.cells, func(c cell) bool { return totalLabel().MatchString(c.text) }) {
 		r.warn(last.line, "this looks like a row of totals, and is read as data; remove it if it is not")
 	}
 }
@@ -197,4 +200,9 @@ func columnNames(header record, rows []record) []string {
 		rows[n].cells = cells
 	}
 	return names
+}
+
+// lazily spares every other command the milliseconds that Unicode classes take to compile.
+func lazily(expression string) func() *regexp.Regexp {
+	return sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(expression) })
 }

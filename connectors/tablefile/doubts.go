@@ -1,7 +1,6 @@
 package tablefile
 
 import (
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -14,13 +13,13 @@ import (
 
 var (
 	// Numbers and dates as they are shown to people.
-	shownNumber = regexp.MustCompile(`^[-−(]?\p{Sc}?\p{Nd}+([.,'\pZ]\p{Nd}{3})*([.,．]\p{Nd}+)?\pZ?[-)%\p{Sc}]?$`)
-	shownDate   = regexp.MustCompile(`^(\d\d?[-/.]\d\d?[-/.]\d{4}|\d\d?/\d\d?/\d\d|\d{4}[/.]\d\d?[/.]\d\d?|\d\d?[- ]\pL{3,9}[- ]\d{2,4}|\pL{3,9} \d\d?, \d{4})\b`)
+	shownNumber = lazily(`^[-−(]?\p{Sc}?\p{Nd}+([.,'\pZ]\p{Nd}{3})*([.,．]\p{Nd}+)?\pZ?[-)%\p{Sc}]?$`)
+	shownDate   = lazily(`^(\d\d?[-/.]\d\d?[-/.]\d{4}|\d\d?/\d\d?/\d\d|\d{4}[/.]\d\d?[/.]\d\d?|\d\d?[- ]\pL{3,9}[- ]\d{2,4}|\pL{3,9} \d\d?, \d{4})\b`)
 	// What spreadsheets and data frames make of dates and ids.
-	dateName   = regexp.MustCompile(`(?i)(^|[_ ])(date|day)($|[_ ])|(ed|_at|_on)$`)
-	daySerial  = regexp.MustCompile(`^[34]\d{4}(\.\d+)?$`)
-	wholeFloat = regexp.MustCompile(`^\d+\.0$`)
-	roundedID  = regexp.MustCompile(`^\d(\.\d{1,5})?E\+[1-9]\d$`)
+	dateName   = lazily(`(?i)(^|[_ ])(date|day)($|[_ ])|(ed|_at|_on)$`)
+	daySerial  = lazily(`^[34]\d{4}(\.\d+)?$`)
+	wholeFloat = lazily(`^\d+\.0$`)
+	roundedID  = lazily(`^\d(\.\d{1,5})?E\+[1-9]\d$`)
 )
 
 // warnOfReading says where an inferred type may not be the one that was meant.
@@ -28,16 +27,16 @@ func (c *column) warnOfReading(t catalog.Type) {
 	switch {
 	case t == catalog.Text:
 		c.warnOfText()
-	case dateName.MatchString(c.name) && c.delimiter != "" && c.all(matches(daySerial)):
-		line, at := c.find(matches(daySerial))
+	case dateName().MatchString(c.name) && c.delimiter != "" && c.all(matches(daySerial())):
+		line, at := c.find(matches(daySerial()))
 		c.warn(line, "in the column %s, %s is read as a number; if it is a spreadsheet's date, %s; if not, leave it%s",
 			c.name, at.text, howToWrite(catalog.Date), c.orType(c.name, t))
 	case t != catalog.Float:
 	case c.decimalComma:
-		line, at := c.find(matches(commaNumber))
+		line, at := c.find(matches(commaNumber()))
 		c.warn(line, "the column %s is read with a decimal comma, as in %s; to be sure, write a point%s", c.name, at.text, c.orType(c.name, t))
-	case c.delimiter == ";" && c.all(func(at cell) bool { return shapeOf(at) == catalog.Int || twoWays.MatchString(at.text) }):
-		line, at := c.find(matches(twoWays))
+	case c.delimiter == ";" && c.all(func(at cell) bool { return shapeOf(at) == catalog.Int || twoWays().MatchString(at.text) }):
+		line, at := c.find(matches(twoWays()))
 		c.warn(line, "in the column %s, the point in %s is read as a decimal point; if it parts the thousands, remove it; if not, leave it%s",
 			c.name, at.text, c.orType(c.name, t))
 	case c.delimiter != "":
@@ -62,9 +61,9 @@ func (c *column) warnOfText() {
 	}
 	all, numbers, dates := 0, 0, 0
 	for _, at := range c.cells() {
-		if all++; at.kind != jsonText && (plainNumber.MatchString(at.text) || shownNumber.MatchString(at.text)) {
+		if all++; at.kind != jsonText && (plainNumber().MatchString(at.text) || shownNumber().MatchString(at.text)) {
 			numbers++
-		} else if isoInstant.MatchString(at.text) || shownDate.MatchString(at.text) {
+		} else if isoInstant().MatchString(at.text) || shownDate().MatchString(at.text) {
 			dates++
 		}
 	}
@@ -81,14 +80,14 @@ func (c *column) warnOfText() {
 
 // warnOfValues points out values that will not match what they seem to be. They are kept as they are written.
 func (c *column) warnOfValues(t catalog.Type) {
-	if line, at := c.find(func(at cell) bool { return strings.Contains(at.text, "E+") && roundedID.MatchString(at.text) }); line > 0 {
+	if line, at := c.find(func(at cell) bool { return strings.Contains(at.text, "E+") && roundedID().MatchString(at.text) }); line > 0 {
 		c.warn(line, "in the column %s, %s may be an id that a spreadsheet has rounded; if so, format the column as text and enter it again", c.name, at.text)
 	}
 	if t != catalog.Text {
 		return
 	}
-	if c.all(matches(wholeFloat)) {
-		if line, at := c.find(matches(wholeFloat)); line > 0 {
+	if c.all(matches(wholeFloat())) {
+		if line, at := c.find(matches(wholeFloat())); line > 0 {
 			c.warn(line, "in the column %s, the text %s does not match %s; remove the .0 if these are ids", c.name, at.text, strings.TrimSuffix(at.text, ".0"))
 		}
 	}

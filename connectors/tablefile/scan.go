@@ -1,7 +1,6 @@
 package tablefile
 
 import (
-	"regexp"
 	"slices"
 	"strings"
 	"unicode"
@@ -88,12 +87,12 @@ func (s *scanner) cell() (string, error) {
 	return trim(strings.ReplaceAll(from[:end], `""`, `"`)), nil
 }
 
-var sepLine = regexp.MustCompile(`^(?i)"?sep=(.)"?[,;\t ]*(\n|$)`)
+var sepLine = lazily(`^(?i)"?sep=(.)"?[,;\t ]*(\n|$)`)
 
 // scanner settles the delimiter: the one stated, or the one that the file names, or the one that fits its first rows.
 func (r *reader) scanner(text string) (scanner, error) {
 	s := scanner{reader: r, rest: text, line: 1}
-	if named := sepLine.FindStringSubmatch(text); named != nil {
+	if named := sepLine().FindStringSubmatch(text); named != nil {
 		s.rest, s.line, s.separator = text[len(named[0]):], 2, named[1]
 	}
 	switch stated := r.Delimiter; {

@@ -10,7 +10,6 @@ import (
 	"io"
 	"os"
 	"path/filepath"
-	"regexp"
 	"slices"
 	"strings"
 
@@ -110,7 +109,7 @@ func (f File) Read() (*Table, error) {
 		return nil, r.fault(0, "the file is empty; a table needs at least the names of its columns")
 	case strings.HasPrefix(start, "```"):
 		return nil, r.fault(lineAt(text, strings.Index(text, "```")), "this is a Markdown code fence; remove it, and the one that closes it")
-	case r.hasExtension(".jsonl", ".ndjson", ".json") || startsAsJSON.MatchString(start):
+	case r.hasExtension(".jsonl", ".ndjson", ".json") || startsAsJSON().MatchString(start):
 		read = r.readJSON
 	}
 	names, records, err := read(text)
@@ -125,7 +124,7 @@ func (f File) Read() (*Table, error) {
 	return table, nil
 }
 
-var startsAsJSON = regexp.MustCompile(`^(\[\s*)?\{\s*"`)
+var startsAsJSON = lazily(`^(\[\s*)?\{\s*"`)
 
 func (r *reader) hasExtension(extensions ...string) bool {
 	return slices.Contains(extensions, strings.ToLower(filepath.Ext(r.Path)))
@@ -202,10 +201,10 @@ func (r *reader) orType(column string, t catalog.Type) string {
 		return ""
 	}
 	setting := fmt.Sprintf("%s.%s=%s", r.Name, column, t)
-	if !plainWord.MatchString(column) {
+	if !plainWord().MatchString(column) {
 		setting = "'" + strings.ReplaceAll(setting, "'", `'\''`) + "'"
 	}
 	return ", or add --table-type " + setting
 }
 
-var plainWord = regexp.MustCompile(`^\w+$`)
+var plainWord = lazily(`^\w+$`)

@@ -14,11 +14,11 @@ import (
 
 var (
 	// No leading zero or plus, which mark an id or a telephone number, and no bare exponent, as 12e34 may be a hash.
-	plainNumber = regexp.MustCompile(`^-?((0|[1-9]\d*)(\.\d+([eE][-+]?\d+)?|[eE][-+]\d+)?|\.\d+)$`)
-	commaNumber = regexp.MustCompile(`^-?(0|[1-9]\d*),\d+$`)
+	plainNumber = lazily(`^-?((0|[1-9]\d*)(\.\d+([eE][-+]?\d+)?|[eE][-+]\d+)?|\.\d+)$`)
+	commaNumber = lazily(`^-?(0|[1-9]\d*),\d+$`)
 	// A point or a comma before three digits may as well part the thousands.
-	twoWays    = regexp.MustCompile(`^-?[1-9]\d{0,2}[.,]\d{3}$`)
-	isoInstant = regexp.MustCompile(`^\d{4}-\d\d-\d\d([T ]\d\d:\d\d.*)?$`)
+	twoWays    = lazily(`^-?[1-9]\d{0,2}[.,]\d{3}$`)
+	isoInstant = lazily(`^\d{4}-\d\d-\d\d([T ]\d\d:\d\d.*)?$`)
 )
 
 var allTypes = []string{"int", "float", "text", "bool", "time", "date", "json"}
@@ -111,8 +111,8 @@ func howToWrite(t catalog.Type) string {
 // hasDecimalComma needs one number that can be read in no other way, in a file that does not part its cells with commas.
 func (c *column) hasDecimalComma() bool {
 	return (c.delimiter == ";" || c.delimiter == "\t") &&
-		c.all(func(at cell) bool { return shapeOf(at) == catalog.Int || commaNumber.MatchString(at.text) }) &&
-		c.some(func(at cell) bool { return commaNumber.MatchString(at.text) && !twoWays.MatchString(at.text) })
+		c.all(func(at cell) bool { return shapeOf(at) == catalog.Int || commaNumber().MatchString(at.text) }) &&
+		c.some(func(at cell) bool { return commaNumber().MatchString(at.text) && !twoWays().MatchString(at.text) })
 }
 
 func (c *column) value(at cell, t catalog.Type) (catalog.Value, error) {
@@ -137,7 +137,7 @@ func shapeOf(at cell) catalog.Type {
 	switch {
 	case at.kind == jsonTree:
 		return catalog.JSON
-	case len(text) >= len("2026-01-31") && text[4] == '-' && isoInstant.MatchString(text):
+	case len(text) >= len("2026-01-31") && text[4] == '-' && isoInstant().MatchString(text):
 		if _, err := catalog.Time.Parse(text); err != nil {
 			return catalog.Text
 		} else if len(text) == len("2026-01-31") {
@@ -152,7 +152,7 @@ func shapeOf(at cell) catalog.Type {
 	if n, err := strconv.ParseInt(text, 10, 64); err == nil && strconv.FormatInt(n, 10) == text {
 		return catalog.Int
 	}
-	if at.kind != jsonPlain && !plainNumber.MatchString(text) {
+	if at.kind != jsonPlain && !plainNumber().MatchString(text) {
 		return catalog.Text
 	}
 	whole, _, _ := strings.Cut(strings.TrimPrefix(text, "-"), ".")

@@ -62,7 +62,7 @@ func (c *context) addBlock(b *block, f focus) {
 	}
 	c.entered[b] = true
 	for _, it := range b.items {
-		if !it.left {
+		if !it.optional {
 			c.addItem(it, f)
 		}
 	}
@@ -84,7 +84,7 @@ func (c *context) addItem(it *item, f focus) {
 			}
 		}
 	}
-	c.addConditions(it.on, f)
+	c.addConditions(it.matched, f)
 }
 
 // enter adds what holds of each row of q, and returns the inner columns that its results show, where that is known.
@@ -111,7 +111,7 @@ func (c *context) enter(q *query, f focus) []*column {
 func (c *context) addConditions(conditions []*expr, f focus) {
 	for _, e := range conditions {
 		for _, col := range e.notNullIfTrue() {
-			if col.item.left {
+			if col.item.optional {
 				c.addItem(col.item, f)
 			}
 		}

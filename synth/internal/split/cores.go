@@ -5,6 +5,7 @@ import (
 
 	"github.com/allrows/allrows/catalog"
 	"github.com/allrows/allrows/synth/internal/core"
+	"github.com/allrows/allrows/synth/internal/sqlparse"
 )
 
 // surroundings builds the context outside a query, as seen from one of its blocks.
@@ -55,7 +56,11 @@ func describeBlock(b *block, inside surroundings) {
 			describe(it.sub, joined)
 		}
 		for _, e := range it.on {
-			describeSubqueries(e, joined)
+			if it.join == sqlparse.Left {
+				describeSubqueries(e, joined)
+			} else {
+				describeSubqueries(e, inside)
+			}
 		}
 		// An argument is evaluated before WHERE has a say, and a wrong one could raise an error.
 		for _, e := range it.args {

@@ -74,7 +74,7 @@ func (gr *grouper) block(b *block, counted bool) {
 		switch {
 		case it.sub != nil:
 			gr.query(it.sub, counted)
-		case it.table != nil && it.left:
+		case it.table != nil && it.optional:
 			gr.add(b, []*item{it}, counted)
 		case it.table != nil:
 			inner = append(inner, it)
@@ -105,8 +105,8 @@ func (gr *grouper) add(b *block, items []*item, counted bool) *group {
 // partition keeps the inner-joined tables together, unless SQLite is left to join some of them:
 // one core would then have to hold their whole product.
 func (b *block) partition(inner []*item) [][]*item {
-	if len(inner) == 0 {
-		return nil
+	if len(inner) == 0 || b.inOrder {
+		return slices.Collect(slices.Chunk(inner, 1))
 	}
 	part := map[*item]int{}
 	for i, it := range inner {

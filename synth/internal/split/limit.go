@@ -21,7 +21,7 @@ func (b *block) monotone() bool {
 		return false
 	}
 	for _, it := range b.items {
-		if it.left || it.sub != nil && !grows(it.sub) || slices.ContainsFunc(it.args, readsData) {
+		if it.optional || it.sub != nil && !grows(it.sub) || slices.ContainsFunc(it.args, readsData) {
 			return false
 		}
 	}

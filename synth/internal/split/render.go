@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/allrows/allrows/synth/internal/core"
+	"github.com/allrows/allrows/synth/internal/sqlparse"
 )
 
 // The SQL written here names only tables and columns of its own making, so no name of the user's can be captured.
@@ -88,9 +89,6 @@ func listSQL(exprs []*expr, name naming) string {
 }
 
 func conjunctionSQL(conjuncts []*expr) string {
-	if len(conjuncts) == 0 {
-		return "1"
-	}
 	texts := make([]string, len(conjuncts))
 	for i, e := range conjuncts {
 		texts[i] = enclose(e).sql(remainderName)
@@ -165,16 +163,19 @@ func (b *block) fromSQL() string {
 		return " FROM (VALUES " + strings.Join(sources, ", ") + ")"
 	}
 	for _, g := range b.groups {
-		if !g.items[0].left {
+		if !g.items[0].optional && !b.inOrder {
 			sources = append(sources, " JOIN "+g.core.Name)
 		}
 	}
-	for _, it := range b.joinOrder() {
-		if it.left {
-			sources = append(sources, " LEFT JOIN "+it.sourceSQL()+" ON "+conjunctionSQL(it.on))
-		} else if it.table == nil {
-			sources = append(sources, " JOIN "+it.sourceSQL())
+	for _, it := range b.items {
+		if it.table != nil && !it.optional && !b.inOrder {
+			continue
 		}
+		source := [...]string{sqlparse.Left: " LEFT", sqlparse.Right: " RIGHT", sqlparse.Full: " FULL"}[it.join] + " JOIN " + it.sourceSQL()
+		if it.on != nil {
+			source += " ON " + conjunctionSQL(it.on)
+		}
+		sources = append(sources, source)
 	}
 	if sources == nil {
 		return ""

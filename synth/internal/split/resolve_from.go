@@ -20,59 +20,73 @@ const shownJSONColumns = 8
 
 func (r *resolver) from(sources []*sqlparse.Source, s *scope) {
 	b := s.block
-	for i, source := range sources {
+	for _, source := range sources {
 		it := r.item(source, s)
 		b.items = append(b.items, it)
-		conditions := r.using(source, b)
-		switch source.Join {
-		case sqlparse.Inner:
-			b.where = append(b.where, conditions...)
-		case sqlparse.Left:
-			it.left, it.on = true, conditions
-		case sqlparse.Right:
-			if i != 1 || it.function != "" {
-				sqlparse.Fail(source.At, "RIGHT JOIN is supported only as the first join; reorder the tables and use LEFT JOIN")
-			}
-			b.items[0].left, b.items[0].on = true, conditions
-			// The column that stands for both sides of USING is now the right one, in the place of the left.
-			for _, condition := range conditions {
-				left, right := condition.kids[0].column, condition.kids[1].column
-				left.merged, left.standIn, right.merged = false, right, true
-			}
-		case sqlparse.Full:
-			sqlparse.Fail(source.At, "FULL JOIN is not supported; use a UNION ALL of a LEFT JOIN and the rows that it leaves out")
+		it.join, it.on = source.Join, r.using(source, b)
+		if it.join == sqlparse.Full && it.on != nil {
+			sqlparse.Fail(source.At, "FULL JOIN with USING or NATURAL is not supported; write ON, and coalesce() the columns")
+		}
+		for i := 0; it.join == sqlparse.Right && i < len(it.on); i++ {
+			it.on[i].kids[0].column.standIn = it.on[i].kids[1].column
 		}
 	}
 }
 
+// joinConditions moves to WHERE the conditions of the inner joins that no outer join can undo.
 func (r *resolver) joinConditions(sources []*sqlparse.Source, s *scope) {
-	b := s.block
-	for i, source := range sources {
-		conditions := r.expr(source.On, s).operands("AND")
-		if source.Join == sqlparse.Inner {
-			b.where = append(b.where, conditions...)
-			continue
+	b, lastOuter := s.block, -1
+	for i, it := range b.items {
+		if it.join == sqlparse.Right || it.join == sqlparse.Full {
+			lastOuter, b.inOrder = i, true
 		}
-		for _, condition := range conditions {
-			if slices.ContainsFunc(condition.columns(), func(c *column) bool { return c.item.block == b && c.item.number > b.items[i].number }) {
-				sqlparse.Fail(condition.at, "the ON of an outer join cannot use a table that is joined later")
+	}
+	for i, it := range b.items {
+		it.on = append(it.on, r.expr(sources[i].On, s).operands("AND")...)
+		it.optional = i < lastOuter || it.join == sqlparse.Left || it.join == sqlparse.Full
+		if it.join == sqlparse.Inner && i > lastOuter {
+			b.where, it.on = append(b.where, it.on...), nil
+		}
+		for _, condition := range it.on {
+			if slices.ContainsFunc(condition.columns(), func(c *column) bool { return c.item.block == b && c.item.number > it.number }) {
+				sqlparse.Fail(condition.at, "with an outer join, ON cannot use a table that is joined later")
 			}
 		}
-		optional := b.items[i]
-		if source.Join == sqlparse.Right {
-			optional = b.items[0]
+	}
+	for i, it := range b.items {
+		if it.optional {
+			it.matched = matchedConditions(b.items, i)
 		}
-		optional.on = append(optional.on, conditions...)
 	}
 }
 
-// joinOrder returns the items so that each outer join comes after the rows that it keeps.
-func (b *block) joinOrder() []*item {
-	items := slices.Clone(b.items)
-	if len(items) > 1 && items[0].left {
-		items[0], items[1] = items[1], items[0]
+// matchedConditions returns conditions that a row of an optional item must meet to play any part: its own ON,
+// and before a RIGHT JOIN those that lead up to that. A condition on a table that may be NULL there is left out.
+func matchedConditions(items []*item, index int) []*expr {
+	if items[index].join == sqlparse.Left {
+		return items[index].on
 	}
-	return items
+	keepsAll := func(it *item) bool { return it.join == sqlparse.Right || it.join == sqlparse.Full }
+	first := index
+	for first > 0 && !keepsAll(items[first]) {
+		first--
+	}
+	var conditions []*expr
+	joined := []*item{items[first]}
+	for _, it := range items[first+1:] {
+		if it.join == sqlparse.Inner || it.join == sqlparse.Right {
+			joined, conditions = append(joined, it), append(conditions, it.on...)
+		}
+		if keepsAll(it) {
+			break
+		}
+	}
+	if items[first].join == sqlparse.Full {
+		joined = joined[1:]
+	}
+	return slices.DeleteFunc(conditions, func(e *expr) bool {
+		return !e.rowwise() || slices.ContainsFunc(e.columns(), func(c *column) bool { return c.item.block == items[0].block && !slices.Contains(joined, c.item) })
+	})
 }
 
 // using returns the equalities of USING or NATURAL for the block's last item.

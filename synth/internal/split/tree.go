@@ -1,7 +1,6 @@
 package split
 
 import (
-	"cmp"
 	"iter"
 	"slices"
 	"strings"
@@ -43,6 +42,7 @@ type block struct {
 	windows  *expr
 	values   [][]*expr
 
+	inOrder    bool // it has a RIGHT or FULL JOIN, so its tables cannot be moved or merged
 	aggregates bool
 	windowed   bool
 	counts     bool // some function can tell a repeated row from a single one
@@ -58,12 +58,14 @@ type result struct {
 
 // item is an entry of FROM: a table, a subquery or a table-valued function.
 type item struct {
-	number  int
-	block   *block
-	name    string
-	left    bool
-	on      []*expr // conjuncts, for a left join
-	columns []*column
+	number   int
+	block    *block
+	name     string
+	join     sqlparse.Join
+	on       []*expr // conjuncts, but for those that have moved to WHERE
+	optional bool    // an outer join may put NULLs in its place
+	matched  []*expr // what holds of those of its rows that matter, if it is optional
+	columns  []*column
 
 	table    *core.Table
 	group    *group
@@ -82,7 +84,12 @@ type column struct {
 	standIn *column
 }
 
-func (c *column) unqualified() *column { return cmp.Or(c.standIn, c) }
+func (c *column) unqualified() *column {
+	for c.standIn != nil {
+		c = c.standIn
+	}
+	return c
+}
 
 // field returns the column as a field of a core, if it belongs to a table.
 func (c *column) field() (core.Field, bool) {

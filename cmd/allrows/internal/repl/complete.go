@@ -4,16 +4,17 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+	"sync"
 
 	"github.com/allrows/allrows/catalog"
 )
 
 var (
-	lastWord   = regexp.MustCompile(`(?:([\pL\pN_]+)\.)?("[^"]*|[\pL\pN_]*)$`)
-	wantsTable = regexp.MustCompile(`(?i)(\bfrom|\bjoin|^\s*\.describe)\s+$`)
-	tableInUse = regexp.MustCompile(`(?i)(?:\bfrom\s|\bjoin\s|,)\s*(?:\w+\.)?([\pL\pN_]+)`)
-	aliasAfter = regexp.MustCompile(`^(?i)\s+(?:as\s+)?([\pL\pN_]+)`)
-	bareName   = regexp.MustCompile(`^[\pL_][\pL\pN_]*$`)
+	lastWord   = lazily(`(?:([\pL\pN_]+)\.)?("[^"]*|[\pL\pN_]*)$`)
+	wantsTable = lazily(`(?i)(\bfrom|\bjoin|^\s*\.describe)\s+$`)
+	tableInUse = lazily(`(?i)(?:\bfrom\s|\bjoin\s|,)\s*(?:\w+\.)?([\pL\pN_]+)`)
+	aliasAfter = lazily(`^(?i)\s+(?:as\s+)?([\pL\pN_]+)`)
+	bareName   = lazily(`^[\pL_][\pL\pN_]*$`)
 	keywords   = strings.Fields("BETWEEN DISTINCT EXCEPT EXISTS FROM GROUP HAVING INTERSECT JOIN LEFT LIKE LIMIT NULL OFFSET ORDER SELECT UNION USING WHERE WITH")
 )
 
@@ -34,7 +35,7 @@ func (c Completer) Complete(earlier, before, after string) (head string, words [
 	if strings.Count(before, `"`)%2 == 0 {
 		from = strings.LastIndexByte(before, '"') + 1
 	}
-	match := lastWord.FindStringSubmatch(before[from:])
+	match := lastWord().FindStringSubmatch(before[from:])
 	qualifier, typed := match[1], match[2]
 	head = before[:len(before)-len(typed)]
 	inUse := c.inUse(earlier + strings.TrimSuffix(before, match[0]) + after)
@@ -48,7 +49,7 @@ func (c Completer) Complete(earlier, before, after string) (head string, words [
 				if strings.EqualFold(qualifier, r.Name) || slices.Contains(aliases, strings.ToLower(qualifier)) {
 					names = append(names, columns(r)...)
 				}
-			case wantsTable.MatchString(earlier + head):
+			case wantsTable().MatchString(earlier + head):
 				names = append(names, r.Name)
 			case used || len(inUse) == 0:
 				names = append(append(names, r.Name), columns(r)...)
@@ -56,7 +57,7 @@ func (c Completer) Complete(earlier, before, after string) (head string, words [
 		}
 	}
 	for _, name := range starting(names, strings.TrimPrefix(typed, `"`)) {
-		if !bareName.MatchString(name) || strings.HasPrefix(typed, `"`) || slices.Contains(keywords, strings.ToUpper(name)) {
+		if !bareName().MatchString(name) || strings.HasPrefix(typed, `"`) || slices.Contains(keywords, strings.ToUpper(name)) {
 			name = `"` + strings.ReplaceAll(name, `"`, `""`) + `"`
 		}
 		words = append(words, name)
@@ -70,9 +71,9 @@ func (c Completer) Complete(earlier, before, after string) (head string, words [
 // inUse returns the relations that the text seems to read, with their aliases in lower case.
 func (c Completer) inUse(text string) map[*catalog.Relation][]string {
 	inUse := map[*catalog.Relation][]string{}
-	for _, at := range tableInUse.FindAllStringSubmatchIndex(text, -1) {
+	for _, at := range tableInUse().FindAllStringSubmatchIndex(text, -1) {
 		alias := ""
-		if match := aliasAfter.FindStringSubmatch(text[at[1]:]); match != nil {
+		if match := aliasAfter().FindStringSubmatch(text[at[1]:]); match != nil {
 			alias = strings.ToLower(match[1])
 		}
 		for _, cat := range c.Catalogs {
@@ -101,4 +102,9 @@ func starting(words []string, typed string) (found []string) {
 	}
 	slices.Sort(found)
 	return slices.Compact(found)
+}
+
+// lazily spares every other command the milliseconds that Unicode classes take to compile.
+func lazily(expression string) func() *regexp.Regexp {
+	return sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(expression) })
 }
