@@ -9,6 +9,7 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+	"sync"
 	"time"
 
 	"github.com/allrows/allrows/catalog"
@@ -25,7 +26,8 @@ type Table = tablefile.File
 // localName is the catalog that holds the tables.
 const localName = "local"
 
-var tableName = regexp.MustCompile(`^[\pL_][\pL\pN_-]*$`)
+// Unicode classes are slow to compile, and most runs have no table.
+var tableName = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`^[\pL_][\pL\pN_-]*$`) })
 
 // localTable is a file that has been read.
 type localTable struct {
@@ -46,7 +48,7 @@ func (db *DB) addTables(files []Table) error {
 		fail(db.catalogs[at].At.File, "the name %q is taken by the local tables; rename this catalog", localName)
 	}
 	for i, file := range files {
-		if !tableName.MatchString(file.Name) {
+		if !tableName().MatchString(file.Name) {
 			fail(file.Path, "%.80q cannot name a table; start with a letter, and use letters, digits, _ and -", file.Name)
 			continue
 		}

@@ -183,12 +183,15 @@ func (d describer) details(step plan.Step) []string {
 	case step.SomeRow:
 		lines = append(lines, fmt.Sprintf("any one row will do, so its bound of %d does no harm", first.Method.Bound))
 	case first.Checked && first.Method.Range != nil:
-		lines = append(lines, fmt.Sprintf("check: under %d rows, or else split by %s", first.Method.Bound, first.Method.Range.Column.Name))
+		lines = append(lines, fmt.Sprintf("check: under %s, or else split by %s", Count(first.Method.Bound, "row"), first.Method.Range.Column.Name))
 	case first.Checked:
-		lines = append(lines, fmt.Sprintf("check: under %d rows", first.Method.Bound))
+		lines = append(lines, "check: under "+Count(first.Method.Bound, "row"))
 	}
 	if step.Early != plan.Never {
 		lines = append(lines, "stopping once there are enough rows")
+	}
+	if step.Requests == 0 {
+		return lines
 	}
 	return append(lines, "about "+Count(roundUp(step.Requests), "request"))
 }

@@ -1,0 +1,93 @@
+package catalog
+
+import (
+	"regexp"
+	"strconv"
+	"strings"
+	"sync"
+	"time"
+)
+
+var instantLayouts = func() []string {
+	layouts := []string{time.RFC3339, time.DateOnly}
+	for _, clock := range []string{"2006-01-02T15:04:05", "2006-01-02T15:04", "2006-01-02T15", "20060102T150405", "20060102T1504"} {
+		for _, zone := range []string{"", "Z07:00", "Z0700", "Z07", " Z07:00", " Z0700", " UTC"} {
+			layouts = append(layouts, clock+zone)
+		}
+	}
+	// Named zones other than GMT are left out: time.Parse would take "EST" for UTC.
+	return append(layouts, "20060102", "2006-01", "2006", "Mon, 2 Jan 2006 15:04:05 GMT", "Mon, 2 Jan 2006 15:04:05 -0700")
+}()
+
+// parseInstant reads ISO 8601 and HTTP dates. A time without a zone is in UTC.
+func parseInstant(text string) (time.Time, bool) {
+	if at, ok := parseCalendar(text); ok {
+		return at, true
+	}
+	if calendar, ok := asCalendar(text); ok {
+		return parseCalendar(calendar)
+	}
+	return time.Time{}, false
+}
+
+// Seven digits alone are left out, since they are more likely a number than an ordinal date.
+var countedDay = sync.OnceValue(func() *regexp.Regexp {
+	return regexp.MustCompile(`(?i)^(\d{4})(?:-?W(\d\d)(?:-?([1-7]))?($|[T ].*)|-(\d{3})($|[T ].*)|(\d{3})(T.*))$`)
+})
+
+// asCalendar rewrites a week date (2026-W05-6) or an ordinal date (2026-031), and keeps the time of day after it.
+func asCalendar(text string) (string, bool) {
+	match := countedDay().FindStringSubmatch(text)
+	if match == nil {
+		return "", false
+	}
+	number := func(digits string) int {
+		n, _ := strconv.Atoi(digits)
+		return n
+	}
+	year, week, clock := number(match[1]), number(match[2]), match[4]+match[6]+match[8]
+	day := time.Date(year, time.January, number(match[5]+match[7]), 0, 0, 0, 0, time.UTC)
+	exists := day.Year() == year
+	if match[2] != "" {
+		// Week 1 is the one that holds 4 January, and weeks start on Monday.
+		fourth := time.Date(year, time.January, 4, 0, 0, 0, 0, time.UTC)
+		day = fourth.AddDate(0, 0, 7*(week-1)+max(number(match[3]), 1)-1-int(fourth.Weekday()+6)%7)
+		inYear, inWeek := day.ISOWeek()
+		exists = inYear == year && inWeek == week
+	}
+	if text[4] != '-' {
+		return day.Format("20060102") + clock, exists
+	}
+	return day.Format(time.DateOnly) + clock, exists
+}
+
+func parseCalendar(text string) (time.Time, bool) {
+	const dateLength = len(time.DateOnly)
+	if len(text) > dateLength && text[4] == '-' {
+		text = strings.ToUpper(text)
+		if text[dateLength] == ' ' {
+			text = text[:dateLength] + "T" + text[dateLength+1:]
+		}
+	}
+	for _, layout := range instantLayouts {
+		if at, err := time.Parse(layout, text); err == nil {
+			return at, true
+		}
+	}
+	return time.Time{}, false
+}
+
+// compareInstants is a total order on all text: times by instant, then whatever is no time, by its bytes.
+func compareInstants(a, b string) int {
+	at, aIsTime := parseInstant(a)
+	bt, bIsTime := parseInstant(b)
+	switch {
+	case aIsTime && bIsTime:
+		return at.Compare(bt)
+	case aIsTime:
+		return -1
+	case bIsTime:
+		return 1
+	}
+	return strings.Compare(a, b)
+}
