@@ -26,7 +26,7 @@ type File struct {
 // Parse reads catalogs, which may refer to each other. Getenv fills their ${VARIABLES}.
 // The error is a [diag.List] of every fault.
 func Parse(getenv func(string) string, files ...File) ([]*Catalog, error) {
-	r := &reader{getenv: getenv, relations: map[*Catalog]map[string]*Relation{}, keys: map[*Relation]int{}}
+	r := &reader{getenv: getenv, relations: map[*Catalog]map[string]*Relation{}, keys: map[*Relation]int{}, patterns: map[string]*regexp.Regexp{}}
 	// Columns come first, so that references and rules may point forwards and into other catalogs.
 	var rest []func()
 	for _, file := range files {

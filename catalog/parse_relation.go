@@ -69,11 +69,14 @@ func (r *reader) pattern(n *node) *regexp.Regexp {
 	if n == nil {
 		return nil
 	}
-	pattern, err := regexp.Compile(r.text(n))
-	if err != nil {
-		r.invalid(n, "regular expression", err)
+	text := r.text(n)
+	if r.patterns[text] == nil {
+		var err error
+		if r.patterns[text], err = regexp.Compile(text); err != nil {
+			r.invalid(n, "regular expression", err)
+		}
 	}
-	return pattern
+	return r.patterns[text]
 }
 
 func (r *reader) constraints(body object, relation *Relation) {

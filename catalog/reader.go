@@ -25,6 +25,7 @@ type reader struct {
 	catalogs  []*Catalog
 	relations map[*Catalog]map[string]*Relation // by name in lower case
 	keys      map[*Relation]int
+	patterns  map[string]*regexp.Regexp // since anchors repeat them
 }
 
 func (r *reader) fail(n *node, format string, args ...any) {

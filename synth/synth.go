@@ -182,7 +182,8 @@ func appendNew[T comparable](list, more []T) []T {
 func (p planner) advise(ctx context.Context, failing []*theory.Theory, now plan.Guarantee) []plan.Advice {
 	deadline := time.Now().Add(cmp.Or(p.Timeout, defaultTimeout) / 5)
 	return advise.Advise(failing, now, func(cores []*core.Core, options theory.Options) (plan.Guarantee, bool) {
-		decided, err := decideAll(ctx, cores, options, decide.Question{Context: assemble.Context{Limit: -1}, ProofOnly: true, Deadline: time.Now()})
+		question := decide.Question{Context: assemble.Context{Limit: -1}, ProofOnly: true, NoChecks: now == plan.Checked, Deadline: time.Now()}
+		decided, err := decideAll(ctx, cores, options, question)
 		// A change that leaves no rows to find is no help.
 		if err != nil || slices.ContainsFunc(decided, func(c *decide.Core) bool { return c.Guarantee != plan.None && len(branches(c)) == 0 }) {
 			return plan.None, err == nil

@@ -20,7 +20,7 @@ func Decode(file string, data []byte) (string, error) {
 		}
 		data = decoded
 	}
-	text := strings.NewReplacer("\r\n", "\n", "\r", "\n").Replace(strings.TrimLeft(string(data), "\ufeff"))
+	text := strings.ReplaceAll(strings.ReplaceAll(strings.TrimLeft(string(data), "\ufeff"), "\r\n", "\n"), "\r", "\n")
 	for offset, r := range text {
 		if r == utf8.RuneError && !strings.HasPrefix(text[offset:], "\ufffd") {
 			return "", fault(At(file, text, offset), "byte 0x%02X is not UTF-8; save the file as UTF-8", text[offset])

@@ -151,10 +151,10 @@ func references(r *catalog.Relation) []change {
 		for _, input := range m.Inputs {
 			for _, target := range r.Catalog.Relations {
 				for _, column := range target.Columns {
-					ref := &catalog.Reference{Columns: []*catalog.Column{input}, Target: target, To: []*catalog.Column{column}}
 					if target == r || len(changes) == mostTargets || column.Domain != input.Domain || !likelyTarget(input, target, column) {
 						continue
 					}
+					ref := &catalog.Reference{Columns: []*catalog.Column{input}, Target: target, To: []*catalog.Column{column}}
 					changes = append(changes, change{
 						fmt.Sprintf("declare that %s, if it is true", theory.Origin{Relation: r, Reference: ref}.Constraint().Text),
 						func(_ []*core.Core, o *theory.Options) { o.References[r] = append(o.References[r], ref) },

@@ -38,7 +38,7 @@ func (q Question) Whole(ctx context.Context) (*Core, error) {
 	t := q.Theory
 	q.Program = chase.Index(t.Program)
 	c := &Core{Theory: t, Program: q.Program, Verdict: plan.Yes, Guarantee: plan.Proved}
-	bounded := slices.ContainsFunc(t.Rules, func(r *logic.Rule) bool { return r.Role == logic.CheckedRows })
+	bounded := !q.NoChecks && slices.ContainsFunc(t.Rules, func(r *logic.Rule) bool { return r.Role == logic.CheckedRows })
 	checker := check.New(t)
 	for _, q.Start = range t.Starts {
 		first := q

@@ -42,6 +42,8 @@ type Question struct {
 	Checked bool
 	// ProofOnly gives up, with Unknown, as soon as it is plain that there is no proof.
 	ProofOnly bool
+	// NoChecks has Whole stop where it finds no proof, and not look for a checked plan.
+	NoChecks bool
 	// Effort is the work to spend on making a plan cheaper.
 	Effort int
 }
