@@ -29,12 +29,12 @@ type session struct {
 	db       *DB
 	run      *exec.Run
 	cache    *connectors.Cache
-	sources  map[*catalog.Catalog]source.Source
 	deadline time.Time
 
 	tablesUsed []*localTable
 
 	mu      sync.Mutex
+	sources map[*catalog.Catalog]source.Source
 	report  Report
 	fetched int
 	quota   int
@@ -126,7 +126,9 @@ func (s *session) connect(ctx context.Context, p *plan.Plan) error {
 			if err := service.Ready(route.Method); err != nil {
 				return err
 			}
+			s.mu.Lock()
 			s.sources[c] = service.Source(s.httpSession())
+			s.mu.Unlock()
 		}
 	}
 	return nil
@@ -219,7 +221,10 @@ func (s *session) fetch(ctx context.Context, request source.Request) (source.Pag
 	if own := s.db.sources[c]; own != nil {
 		return s.fetchOwn(ctx, own, request)
 	}
-	return s.sources[c].Fetch(ctx, request)
+	s.mu.Lock()
+	service := s.sources[c]
+	s.mu.Unlock()
+	return service.Fetch(ctx, request)
 }
 
 func (s *session) noteChecks() {

@@ -46,8 +46,11 @@ func NewRun(from source.Source, options Options) *Run {
 	return r
 }
 
-// Close frees the run's temporary files, and with them its results.
-func (r *Run) Close() error { return errors.Join(r.engine.Close(), r.spool.Close()) }
+// Close ends the run's requests, and frees its temporary files, and with them its results.
+func (r *Run) Close() error {
+	r.fetcher.Stop()
+	return errors.Join(r.engine.Close(), r.spool.Close())
+}
 
 // EachCheck visits the accesses to bounded methods that were read far enough to tell whether they are cut.
 func (r *Run) EachCheck(visit func(method *catalog.Method, binding string, rows int, cut bool)) {
@@ -110,6 +113,7 @@ func project(into, row table.Row, columns []int) table.Row {
 
 // Execute runs a plan that has steps. Where the whole answer cannot be had, the error is a [*source.IncompleteError],
 // unless partial is set and the rows that can be had do not contradict the catalog.
+// After that error, requests that are under way go on until the run's next plan ends, since it may want them.
 func (r *Run) Execute(ctx context.Context, p *plan.Plan, partial bool) (*Result, error) {
 	if p.Guarantee == plan.None {
 		return nil, errors.New("the query has no plan to execute")
@@ -117,6 +121,9 @@ func (r *Run) Execute(ctx context.Context, p *plan.Plan, partial bool) (*Result,
 	r.fetcher.Prepare(p)
 	x := &execution{Run: r, plan: p, partial: partial, take: max(1, p.Limit+p.Skipped), loaded: map[int]*output{}}
 	result, err := x.rounds(ctx)
+	if !errors.As(err, new(*source.IncompleteError)) || ctx.Err() != nil {
+		r.fetcher.Stop()
+	}
 	if err == nil {
 		err = r.fetcher.Audit()
 	}

@@ -1,6 +1,7 @@
 package exec_test
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"net/http"
@@ -66,6 +67,49 @@ func TestACutMethodIsPlannedAround(t *testing.T) {
 	}
 	got, err := w.serve(library(46)).query("SELECT id FROM books", allrows.Options{})
 	refused(t, got, err, source.Cut, "books.search returned 20 rows, its bound")
+}
+
+func TestARequestUnderWayAtACutIsNotMadeAgain(t *testing.T) {
+	w := newWorld(t, shelves+`
+  notes:
+    columns: {id: int}
+    keys: [[id]]
+    methods: {list: {get: /notes}}
+`, nil)
+	const query = "SELECT id FROM books UNION ALL SELECT id FROM notes"
+	data := library(20)
+	data["notes"] = []row{{number(7)}}
+	service := w.mock(data, mock.Options{})
+	// The notes are asked for before the cut shows, and are held back until the next plan has begun.
+	holdNotes := func() {
+		asked, ask := context.WithCancel(t.Context())
+		replanned, replan := context.WithCancel(t.Context())
+		t.Cleanup(func() { ask(); replan() })
+		w.handle(http.HandlerFunc(func(out http.ResponseWriter, r *http.Request) {
+			switch r.URL.Path {
+			case "/books":
+				<-asked.Done()
+			case "/shelves":
+				replan()
+			case "/notes":
+				ask()
+				select {
+				case <-replanned.Done():
+				case <-r.Context().Done():
+				}
+			}
+			service.ServeHTTP(out, r)
+		}))
+	}
+	holdNotes()
+	got, err := w.query(query, allrows.Options{})
+	if err != nil || len(got) != 21 || len(w.requests()) != 8 {
+		t.Errorf("got %d rows, %v, from %v; want 21 from 8 requests", len(got), err, w.requests())
+	}
+	// With no next plan the notes never come, and the refusal must not wait for them.
+	holdNotes()
+	got, err = w.query(query, allrows.Options{MaxRequests: 2})
+	refused(t, got, err, source.Cut, "books.search returned 20 rows")
 }
 
 func TestOnlyTheBindingsThatWereCutTakeAnotherRoute(t *testing.T) {

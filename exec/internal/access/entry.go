@@ -107,8 +107,8 @@ func (f *Fetcher) read(ctx context.Context, e *entry, want Want) (snapshot, erro
 		return snapshot{}, err
 	}
 	defer e.unlock()
-	ahead := newLookahead(ctx, f.Source)
-	defer ahead.close()
+	ahead := f.resume(e)
+	defer f.leave(ctx, e, ahead)
 
 	streamed := 0
 	var stop error
@@ -145,7 +145,7 @@ func (f *Fetcher) readPage(ctx context.Context, e *entry, ahead *lookahead, toTh
 		return err
 	}
 	if toTheEnd && e.surelyGoesOn(page) {
-		ahead.start(request, []string{page.Next})
+		ahead.start(ctx, request, []string{page.Next})
 	}
 	err = f.admit(e, page)
 	if moved := (*shift)(nil); errors.As(err, &moved) {
@@ -153,7 +153,7 @@ func (f *Fetcher) readPage(ctx context.Context, e *entry, ahead *lookahead, toTh
 		return e.restart(moved)
 	}
 	if err == nil && toTheEnd && !e.ended && !e.hopeless() {
-		ahead.start(request, page.Ahead)
+		ahead.start(ctx, request, page.Ahead)
 	}
 	return err
 }

@@ -27,6 +27,7 @@ type Fetcher struct {
 	stores    map[*catalog.Method]*store
 	relations map[*catalog.Relation]*relation
 	warned    sync.Map
+	parking   parking
 }
 
 // store holds all that one method has given.
