@@ -128,6 +128,7 @@ func (c *capped) query() (sql, plain string) {
 		"SELECT t.id, b.label FROM things t JOIN boxes b ON b.id = t.box",
 		"SELECT b.id FROM boxes b WHERE NOT EXISTS (SELECT 1 FROM things t WHERE t.box = b.id)",
 		"SELECT id FROM things ORDER BY AT DESC, id LIMIT 4",
+		"SELECT id FROM things ORDER BY AT, id DESC LIMIT 3",
 		"SELECT at FROM things WHERE state != 'new' ORDER BY AT LIMIT 9",
 		"SELECT id FROM things LIMIT 12",
 	})

@@ -220,6 +220,22 @@ func TestRequestsAreFew(t *testing.T) {
 	}
 }
 
+func TestATieAcrossPagesIsReadToItsEnd(t *testing.T) {
+	w := newWorld(t, head+`
+  things:
+    columns: {id: int, size: int}
+    keys: [[id]]
+    methods: {list: {get: /things, order: {column: size, direction: asc}, paging: {style: page, param: page, size: 3}}}
+`, nil).handle(replies{
+		"/things?page=1": `[{"id": 9, "size": 1}, {"id": 8, "size": 2}, {"id": 7, "size": 2}]`,
+		"/things?page=2": `[{"id": 3, "size": 2}, {"id": 1, "size": 5}, {"id": 2, "size": 6}]`,
+	})
+	got, err := w.query("SELECT id FROM things ORDER BY size, id LIMIT 2", allrows.Options{})
+	if want := "[[9] [3]]"; err != nil || fmt.Sprint(got) != want {
+		t.Errorf("got %v, %v, from %v; want %s", got, err, w.requests(), want)
+	}
+}
+
 func TestTimesCompareAsInstants(t *testing.T) {
 	w := newWorld(t, head+"  events: {columns: {id: int, at: time, day: date}, keys: [[id]], methods: {list: {get: /events}}}", nil)
 	w.handle(http.HandlerFunc(func(out http.ResponseWriter, _ *http.Request) {
