@@ -142,7 +142,7 @@ func (in *Instance) guess(head logic.Head, binding []logic.Term, v logic.Term, d
 	domain := in.Program.Sorts[row.Rel][slot].Domain
 	for range tries {
 		// Most picks are among the facts around the trigger, so that far parts of the instance stay apart.
-		around := in.byRel[row.Rel]
+		around := in.byRel.of(row.Rel)
 		if near := row.Args[random.IntN(len(row.Args))].Under(binding); near != unbound && random.IntN(4) > 0 {
 			around = in.info(near).facts
 		}
@@ -178,7 +178,7 @@ func (in *Instance) history(t trigger, v logic.Term) []uint64 {
 
 // agreeing returns a fact that agrees with the atom on the left side of a dependency.
 func (in *Instance) agreeing(atom logic.Atom, d logic.Dependency, binding []logic.Term) []logic.Term {
-	candidates := in.byRel[atom.Rel]
+	candidates := in.byRel.of(atom.Rel)
 	for _, p := range d.From {
 		t := atom.Args[p].Under(binding)
 		if t == unbound {

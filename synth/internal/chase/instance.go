@@ -12,7 +12,7 @@ import (
 // Program is a set of rules, indexed by the relations that their bodies use.
 type Program struct {
 	*logic.Program
-	uses  map[logic.Rel][]use
+	uses  byRelation[use]
 	goals []*logic.Rule
 }
 
@@ -25,7 +25,7 @@ type use struct {
 // Index prepares a program. Accessible and NotNull occur in nearly every rule, so they are left out of the index:
 // such a fact wakes the rules of the other facts that hold its term.
 func Index(program *logic.Program) *Program {
-	p := &Program{Program: program, uses: map[logic.Rel][]use{}}
+	p := &Program{Program: program}
 	for number, rule := range program.Rules {
 		if rule.Role == logic.Goal {
 			p.goals = append(p.goals, rule)
@@ -34,7 +34,7 @@ func Index(program *logic.Program) *Program {
 		onlyMarks := !slices.ContainsFunc(rule.Body, func(a logic.Atom) bool { return !isMark(a.Rel) })
 		for i, atom := range rule.Body {
 			if onlyMarks || !isMark(atom.Rel) {
-				p.uses[atom.Rel] = append(p.uses[atom.Rel], use{rule, number, i})
+				p.uses.add(atom.Rel, use{rule, number, i})
 			}
 		}
 	}
@@ -82,7 +82,7 @@ type Config struct {
 type Instance struct {
 	Config
 	facts     []fact
-	byRel     map[logic.Rel][]FactID
+	byRel     byRelation[FactID]
 	nulls     []null
 	constants map[logic.Term]*null
 	steps     []step
@@ -96,7 +96,7 @@ type Instance struct {
 
 // New returns an instance of the given facts, whose nulls are numbered below nulls.
 func New(config Config, nulls int, facts []logic.Atom) *Instance {
-	in := &Instance{Config: config, byRel: map[logic.Rel][]FactID{}, constants: map[logic.Term]*null{}}
+	in := &Instance{Config: config, constants: map[logic.Term]*null{}}
 	if config.Fold != nil {
 		in.named = map[uint64]logic.Term{}
 	}
@@ -118,7 +118,7 @@ func (in *Instance) Fresh() logic.Term {
 
 func (in *Instance) newNull(depth int) logic.Term {
 	t := logic.Term(len(in.nulls))
-	in.nulls = append(in.nulls, null{parent: t, depth: depth, marks: [2]FactID{none, none}})
+	in.nulls = push(in.nulls, null{parent: t, depth: depth, marks: [2]FactID{none, none}})
 	return t
 }
 
@@ -161,7 +161,7 @@ func (in *Instance) Lookup(atom logic.Atom) (FactID, bool) {
 		id := in.info(atom.Args[0]).marks[atom.Rel]
 		return id, id != none
 	}
-	candidates := in.byRel[atom.Rel]
+	candidates := in.byRel.of(atom.Rel)
 	for _, t := range atom.Args {
 		if facts := in.info(t).facts; len(facts) < len(candidates) {
 			candidates = facts
@@ -202,9 +202,9 @@ func (in *Instance) add(atom logic.Atom, step int32, from FactID) {
 		return
 	}
 	id := FactID(len(in.facts))
-	in.facts = append(in.facts, fact{Atom: atom, step: step, from: from})
+	in.facts = push(in.facts, fact{Atom: atom, step: step, from: from})
 	in.Meter.hold(len(in.facts), len(atom.Args))
-	in.byRel[atom.Rel] = append(in.byRel[atom.Rel], id)
+	in.byRel.add(atom.Rel, id)
 	if isMark(atom.Rel) {
 		in.info(atom.Args[0]).marks[atom.Rel] = id
 		return
@@ -244,7 +244,7 @@ func (in *Instance) clone() *Instance {
 	in.Meter.Spend(len(in.facts) + len(in.nulls))
 	c.facts, c.nulls, c.named = slices.Clone(in.facts), slices.Clone(in.nulls), maps.Clone(in.named)
 	c.steps, c.choices, c.waiting = slices.Clip(in.steps), slices.Clone(in.choices), slices.Clone(in.waiting)
-	c.byRel, c.constants = make(map[logic.Rel][]FactID, len(in.byRel)), make(map[logic.Term]*null, len(in.constants))
+	c.byRel, c.constants = make(byRelation[FactID], len(in.byRel)), make(map[logic.Term]*null, len(in.constants))
 	for rel, ids := range in.byRel {
 		c.byRel[rel] = slices.Clip(ids)
 	}

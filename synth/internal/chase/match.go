@@ -93,7 +93,7 @@ func (m *matcher) candidates(atom logic.Atom) []FactID {
 	if bound && len(best) <= short {
 		return best
 	}
-	if all := m.in.byRel[atom.Rel]; !bound || len(all) < len(best) {
+	if all := m.in.byRel.of(atom.Rel); !bound || len(all) < len(best) {
 		return all
 	}
 	return best

@@ -49,7 +49,7 @@ func (in *Instance) wake(id FactID) {
 		return
 	}
 	var triggers []trigger
-	for _, u := range in.Program.uses[f.Rel] {
+	for _, u := range in.Program.uses.of(f.Rel) {
 		triggers = in.appendTriggers(triggers, u, id)
 	}
 	if isMark(f.Rel) {
@@ -58,7 +58,7 @@ func (in *Instance) wake(id FactID) {
 			if holder > id || in.facts[holder].retired {
 				continue
 			}
-			for _, u := range in.Program.uses[in.facts[holder].Rel] {
+			for _, u := range in.Program.uses.of(in.facts[holder].Rel) {
 				if u.asks(f.Atom, in.facts[holder].Args) {
 					triggers = in.appendTriggers(triggers, u, holder)
 				}
@@ -156,7 +156,7 @@ func (in *Instance) holds(head logic.Head, binding []logic.Term) bool {
 
 func (in *Instance) fire(t trigger, which int) {
 	binding, id := slices.Clone(t.binding), int32(len(in.steps))
-	in.steps = append(in.steps, step{logic.Step{Rule: t.rule, Head: which, Binding: binding}, t.premises})
+	in.steps = push(in.steps, step{logic.Step{Rule: t.rule, Head: which, Binding: binding}, t.premises})
 	if len(t.rule.Heads) == 0 {
 		in.absurd = true
 		return
