@@ -63,6 +63,7 @@ func (db *DB) Query(ctx context.Context, sql string, options Options) (*Rows, er
 		err = context.Cause(ctx)
 	}
 	if s.run != nil {
+		s.run.Stop()
 		s.noteChecks()
 		if rows == nil {
 			_ = s.run.Close() // the query's own error matters more
@@ -98,41 +99,11 @@ func (s *session) query(ctx context.Context, sql string) (*Rows, error) {
 	if err := s.connect(ctx, p); err != nil {
 		return nil, err
 	}
-	rows, err := s.execute(ctx, p, false)
-	var incomplete *IncompleteError
-	if !errors.As(err, &incomplete) || incomplete.Reason == source.Contradiction {
-		return rows, err
+	result, p, err := s.answer(ctx, question{sql, planning}, p)
+	if gap := incomplete(err); gap != nil && gap.Reason != source.Contradiction && s.Partial {
+		result, err = s.run.Execute(ctx, p, true)
 	}
-	if rows, otherErr := s.replan(ctx, sql, planning, incomplete); rows != nil || otherErr != nil {
-		return rows, otherErr
-	}
-	if !s.Partial {
-		return nil, err
-	}
-	return s.execute(ctx, p, true)
-}
-
-// replan looks for a way round the methods that turn out to be cut. What has been fetched is not fetched again.
-// It returns neither rows nor an error if there is none.
-func (s *session) replan(ctx context.Context, sql string, planning synth.Options, gap *IncompleteError) (*Rows, error) {
-	for gap.Reason == source.Cut && gap.Method != nil && gap.Method.Bound > 0 && !slices.Contains(planning.Avoid, gap.Method) {
-		planning.Avoid = append(planning.Avoid, gap.Method)
-		p, err := synth.Plan(ctx, s.db.catalogs, sql, planning)
-		if err != nil || p.Guarantee == plan.None || s.connect(ctx, p) != nil {
-			return nil, err
-		}
-		rows, err := s.execute(ctx, p, false)
-		if !errors.As(err, &gap) || gap.Reason == source.Contradiction {
-			return rows, err
-		}
-	}
-	return nil, nil
-}
-
-func (s *session) execute(ctx context.Context, p *plan.Plan, partial bool) (*Rows, error) {
-	s.report.Guarantee, s.report.Monotone = p.Guarantee, p.Monotone
-	result, err := s.run.Execute(ctx, p, partial)
-	if err != nil {
+	if s.report.Guarantee, s.report.Monotone = p.Guarantee, p.Monotone; err != nil {
 		return nil, err
 	}
 	s.report.Rows = result.Len()

@@ -46,9 +46,12 @@ func NewRun(from source.Source, options Options) *Run {
 	return r
 }
 
-// Close ends the run's requests, and frees its temporary files, and with them its results.
+// Stop ends the requests that plans have left under way.
+func (r *Run) Stop() { r.fetcher.Stop() }
+
+// Close stops the run, and frees its temporary files, and with them its results.
 func (r *Run) Close() error {
-	r.fetcher.Stop()
+	r.Stop()
 	return errors.Join(r.engine.Close(), r.spool.Close())
 }
 
@@ -113,17 +116,16 @@ func project(into, row table.Row, columns []int) table.Row {
 
 // Execute runs a plan that has steps. Where the whole answer cannot be had, the error is a [*source.IncompleteError],
 // unless partial is set and the rows that can be had do not contradict the catalog.
-// After that error, requests that are under way go on until the run's next plan ends, since it may want them.
+// Requests that are under way at an error go on until Stop, since a later plan may want them.
 func (r *Run) Execute(ctx context.Context, p *plan.Plan, partial bool) (*Result, error) {
 	if p.Guarantee == plan.None {
 		return nil, errors.New("the query has no plan to execute")
 	}
-	r.fetcher.Prepare(p)
+	if err := r.fetcher.Prepare(p); err != nil {
+		return nil, err
+	}
 	x := &execution{Run: r, plan: p, partial: partial, take: max(1, p.Limit+p.Skipped), loaded: map[int]*output{}}
 	result, err := x.rounds(ctx)
-	if !errors.As(err, new(*source.IncompleteError)) || ctx.Err() != nil {
-		r.fetcher.Stop()
-	}
 	if err == nil {
 		err = r.fetcher.Audit()
 	}
@@ -132,6 +134,10 @@ func (r *Run) Execute(ctx context.Context, p *plan.Plan, partial bool) (*Result,
 	}
 	return result, nil
 }
+
+// Supply has the result of the last plan stand for an access that was cut. It must hold all the rows that match the
+// access, with its Columns. Later plans then rest on all that the last one did.
+func (r *Run) Supply(cut source.Request, whole *Result) error { return r.fetcher.Supply(cut, whole.Each) }
 
 // execution is one plan under way.
 type execution struct {

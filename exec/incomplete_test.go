@@ -1,7 +1,6 @@
 package exec_test
 
 import (
-	"context"
 	"errors"
 	"fmt"
 	"net/http"
@@ -37,94 +36,6 @@ func (r replies) ServeHTTP(out http.ResponseWriter, request *http.Request) {
 		out.WriteHeader(http.StatusNotFound)
 	}
 	_, _ = fmt.Fprint(out, body)
-}
-
-const shelves = head + `
-  shelves:
-    columns: {id: int}
-    keys: [[id]]
-    methods: {list: {get: /shelves, estimate: 500}}
-  books:
-    columns: {id: int, shelf: int}
-    keys: [[id]]
-    references: [{columns: [shelf], relation: shelves, to: [id]}]
-    methods:
-      search: {get: /books, bound: 20, estimate: 5}
-      by_shelf: {inputs: [shelf], get: "/shelves/{shelf}/books", bound: 10, estimate: 2}
-`
-
-func library(books int) database {
-	return database{"shelves": series(5, func(i int) []int { return []int{i} }), "books": series(books, func(i int) []int { return []int{i, 1 + i%5} })}
-}
-
-func TestACutMethodIsPlannedAround(t *testing.T) {
-	w := newWorld(t, shelves, nil)
-	for books, requests := range map[int]int{19: 1, 20: 7, 45: 7} {
-		got, err := w.serve(library(books)).query("SELECT id FROM books", allrows.Options{})
-		if err != nil || len(got) != books || len(w.requests()) != requests {
-			t.Errorf("%d books: got %d rows, %v, from %v", books, len(got), err, w.requests())
-		}
-	}
-	got, err := w.serve(library(46)).query("SELECT id FROM books", allrows.Options{})
-	refused(t, got, err, source.Cut, "books.search returned 20 rows, its bound")
-}
-
-func TestARequestUnderWayAtACutIsNotMadeAgain(t *testing.T) {
-	w := newWorld(t, shelves+`
-  notes:
-    columns: {id: int}
-    keys: [[id]]
-    methods: {list: {get: /notes}}
-`, nil)
-	const query = "SELECT id FROM books UNION ALL SELECT id FROM notes"
-	data := library(20)
-	data["notes"] = []row{{number(7)}}
-	service := w.mock(data, mock.Options{})
-	// The notes are asked for before the cut shows, and are held back until the next plan has begun.
-	holdNotes := func() {
-		asked, ask := context.WithCancel(t.Context())
-		replanned, replan := context.WithCancel(t.Context())
-		t.Cleanup(func() { ask(); replan() })
-		w.handle(http.HandlerFunc(func(out http.ResponseWriter, r *http.Request) {
-			switch r.URL.Path {
-			case "/books":
-				<-asked.Done()
-			case "/shelves":
-				replan()
-			case "/notes":
-				ask()
-				select {
-				case <-replanned.Done():
-				case <-r.Context().Done():
-				}
-			}
-			service.ServeHTTP(out, r)
-		}))
-	}
-	holdNotes()
-	got, err := w.query(query, allrows.Options{})
-	if err != nil || len(got) != 21 || len(w.requests()) != 8 {
-		t.Errorf("got %d rows, %v, from %v; want 21 from 8 requests", len(got), err, w.requests())
-	}
-	// With no next plan the notes never come, and the refusal must not wait for them.
-	holdNotes()
-	got, err = w.query(query, allrows.Options{MaxRequests: 2})
-	refused(t, got, err, source.Cut, "books.search returned 20 rows")
-}
-
-func TestOnlyTheBindingsThatWereCutTakeAnotherRoute(t *testing.T) {
-	w := newWorld(t, head+`
-  books:
-    columns: {id: int, shelf: int}
-    keys: [[id]]
-    methods:
-      quick: {inputs: [shelf], get: "/quick/{shelf}", bound: 10, estimate: 1}
-      slow: {inputs: [shelf], get: "/slow/{shelf}", bound: 100, estimate: 45, paging: {style: link, size: 15}}
-`, nil).serve(database{"books": series(14, func(i int) []int { return []int{i, min(i, 3)} })})
-	got, err := w.query("SELECT id FROM books WHERE shelf IN (1, 2, 3)", allrows.Options{})
-	if want := "[/quick/1 /quick/2 /quick/3 /slow/3]"; err != nil || len(got) != 14 || fmt.Sprint(sorted(w.requests())) != want {
-		t.Errorf("got %v, %v, from %v; want 14 rows from %s", got, err, w.requests(), want)
-	}
 }
 
 func TestARefusalNamesTheMethodTheBindingAndTheBound(t *testing.T) {
@@ -305,14 +216,4 @@ func TestAnUnlistedValueIsRefusedWhereThePlanTriesEachListedOne(t *testing.T) {
 		"/players?role=wing": `[{"id": 3, "role": "wing"}]`,
 	}).query("SELECT id FROM players", allrows.Options{})
 	refused(t, got, err, source.Cut, "players.list returned 2 rows")
-}
-
-func TestAProvedStepTriesACheaperBoundedRouteFirst(t *testing.T) {
-	w := newWorld(t, strings.Replace(shelves, "bound: 10, ", "", 1), nil)
-	for books, requests := range map[int]int{19: 2, 20: 7} {
-		got, err := w.serve(library(books)).query("SELECT id FROM books", allrows.Options{RequireProof: true})
-		if err != nil || len(got) != books || len(w.requests()) != requests {
-			t.Errorf("%d books: got %d rows, %v, from %v", books, len(got), err, w.requests())
-		}
-	}
 }

@@ -239,7 +239,7 @@ func (l *lookup) streamer(ctx context.Context, r *route) func(table.Span) error 
 
 // get makes an access, and trims its output to what the step can use.
 func (l *lookup) get(ctx context.Context, r *route, a access.Access, stream func(table.Span) error) (access.Output, error) {
-	want := access.Want{EvenIfCut: l.partial, Stream: stream}
+	want := access.Want{Columns: r.bound, EvenIfCut: l.partial, Stream: stream}
 	switch early := l.step.Early; {
 	case r.oneRow:
 		want.Rows = 1
@@ -256,6 +256,12 @@ func (l *lookup) get(ctx context.Context, r *route, a access.Access, stream func
 		out = access.Output{Spans: []table.Span{{First: first, End: first + 1}}}
 	case l.step.Early == plan.TiePrefix && out.More:
 		out.Spans, err = withoutLastTies(r, out.Spans)
+	}
+	for i, gap := range out.Gaps {
+		if gap.Reason == source.Cut {
+			out.Gaps[i] = new(*gap) // a source may give one error many times
+			out.Gaps[i].Access = &source.Request{Method: a.Method, Fixed: a.Fixed, Low: a.Low, High: a.High, Columns: r.bound}
+		}
 	}
 	return out, err
 }

@@ -17,7 +17,8 @@ import (
 type route struct {
 	plan.Route
 	rows    *table.Table
-	columns []*catalog.Column
+	columns []*catalog.Column // of rows
+	bound   []*catalog.Column // those that the step reads
 	joiner  *joiner
 
 	template access.Access // lacks the values that come from the input
@@ -36,6 +37,9 @@ func (s *stepRun) newRoute(ctx context.Context, planned plan.Route) (*route, err
 	cells := make([]cell, len(s.step.Bindings))
 	for i, b := range s.step.Bindings {
 		cells[i] = cell{slices.Index(r.columns, b.Column), b}
+		if !slices.Contains(r.bound, b.Column) {
+			r.bound = append(r.bound, b.Column)
+		}
 	}
 	r.joiner = s.joiner(cells)
 

@@ -9,6 +9,7 @@ import (
 	"github.com/allrows/allrows/synth/internal/decide"
 	"github.com/allrows/allrows/synth/internal/logic"
 	"github.com/allrows/allrows/synth/internal/split"
+	"github.com/allrows/allrows/synth/internal/theory"
 	"github.com/allrows/allrows/synth/plan"
 )
 
@@ -31,10 +32,22 @@ func link(query *split.Query, cores []*decide.Core) *plan.Plan {
 		if p.Ordered = wanted.Order != nil; p.Guarantee != plan.None {
 			linked.Step = linkCore(p, branches(c), linked.Columns)
 		}
-		p.Cores = append(p.Cores, linked)
+		if p.Cores = append(p.Cores, linked); p.Guarantee == plan.Checked {
+			p.Spare = append(p.Spare, reachedColumns(c.Theory)...)
+		}
 	}
 	p.Passive = passiveColumns(p.Steps, cores)
 	return p
+}
+
+func reachedColumns(t *theory.Theory) []*catalog.Column {
+	var columns []*catalog.Column
+	for _, table := range t.Tables {
+		for _, slot := range table.Slots {
+			columns = append(columns, slot.Column)
+		}
+	}
+	return columns
 }
 
 func passiveColumns(steps []plan.Step, cores []*decide.Core) []*catalog.Column {

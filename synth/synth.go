@@ -43,7 +43,7 @@ type Options struct {
 	Explain bool
 	// Advise asks, where there is no proof, for the changes that would give one.
 	Advise bool
-	// Avoid lists bounded methods that a checked plan may not rest on.
+	// Avoid lists methods that were cut, so that no plan may rest on their giving every row.
 	Avoid []*catalog.Method
 }
 

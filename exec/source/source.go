@@ -100,6 +100,8 @@ type IncompleteError struct {
 	Cause   string
 	Details []string // further lines: the evidence, and the remedy
 	Method  *catalog.Method
+	// Access, where Reason is Cut, is what a step asked for and could not have whole, with the columns that it needs.
+	Access *Request
 }
 
 func (e *IncompleteError) Error() string {

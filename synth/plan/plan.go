@@ -36,6 +36,8 @@ type Plan struct {
 
 	// Passive holds the columns that only the SQL reads, so that nothing rests on their never being NULL.
 	Passive []*catalog.Column
+	// Spare holds the columns that another plan for the query might need. They are worth reading where a check can fail.
+	Spare []*catalog.Column
 
 	Variables []Variable
 	Steps     []Step // each reads only earlier ones

@@ -14,13 +14,7 @@ import (
 // Audit looks, once all fetching has stopped, for rows that should have come and did not: the target of a reference,
 // or a row that one method listed and another denies.
 func (f *Fetcher) Audit() error {
-	var audited []*relation
-	for _, step := range f.plan.Steps {
-		if r := f.relations[step.Relation]; r != nil && !slices.Contains(audited, r) {
-			audited = append(audited, r)
-		}
-	}
-	for _, r := range audited {
+	for _, r := range f.planned {
 		for _, s := range r.stores {
 			if err := f.auditStore(s); err != nil {
 				return err
@@ -54,7 +48,7 @@ func (f *Fetcher) auditStore(s *store) error {
 		for _, target := range f.relations[ref.Target].stores {
 			if err := missing(s, ref.Columns, target, ref.To, ref.To, func(row table.Row, asked Access) error {
 				cause := fmt.Sprintf("%s(%s) references a row of %s that %v does not give", r.Name, names(ref.Columns), ref.Target.Name, asked.Request)
-				return f.violation(f.relies(ref.At), ref.At, cause, s.show(row))
+				return f.violation(statement{at: ref.At}, cause, s.show(row))
 			}); err != nil {
 				return err
 			}

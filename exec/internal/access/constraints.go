@@ -2,6 +2,7 @@ package access
 
 import (
 	"fmt"
+	"maps"
 	"slices"
 	"sort"
 	"strings"
@@ -10,8 +11,6 @@ import (
 	"github.com/allrows/allrows/catalog"
 	"github.com/allrows/allrows/catalog/diag"
 	"github.com/allrows/allrows/exec/internal/table"
-	"github.com/allrows/allrows/exec/source"
-	"github.com/allrows/allrows/synth/plan"
 )
 
 // relation holds what the methods of one relation have said, so that they can be held against each other.
@@ -60,20 +59,32 @@ func (r *relation) addStore(m *catalog.Method, columns []*catalog.Column, spool 
 	return s
 }
 
-// violation ends the run if the plan rests on the statement at that place of the catalog, and otherwise warns, once.
-func (f *Fetcher) violation(relied bool, at diag.Position, cause string, rows ...string) error {
-	if relied {
-		return &source.IncompleteError{Reason: source.Contradiction, Cause: cause, Details: append(rows,
-			fmt.Sprintf("The plan rests on that (%v). Correct the catalog or, if the data changed during the run, try again.", at))}
+// addScan counts a route that reads the relation. While there is one plain scan, its own check of the key is enough,
+// so the ledger of that key is filled only once a later plan adds another.
+func (r *relation) addScan(overlaps bool) error {
+	r.scans++
+	if r.overlaps || !overlaps && r.scans == 1 {
+		return nil
 	}
-	if _, again := f.warned.LoadOrStore(at, true); !again && f.Warn != nil {
-		f.Warn(strings.Join(slices.Concat([]string{cause}, rows, []string{fmt.Sprintf("This answer does not rest on that, but the catalog is wrong (%v).", at)}), "\n  "))
+	r.overlaps = true
+	for _, l := range slices.Concat(slices.Collect(maps.Values(r.ledgers))...) {
+		if !l.ofIdentity() {
+			continue
+		}
+		for _, e := range l.store.entries {
+			if err := eachRow(l.store, []*entry{e}, func(n int, row table.Row) error {
+				l.remember(n, row, e.pass)
+				return nil
+			}); err != nil {
+				return err
+			}
+		}
 	}
 	return nil
 }
 
-func (f *Fetcher) relies(at diag.Position) bool {
-	return slices.ContainsFunc(f.plan.Constraints, func(c plan.Constraint) bool { return c.At == at })
+func (l *ledger) ofIdentity() bool {
+	return l.store.keyed && slices.Equal(l.Key.Columns, l.store.identity.Columns)
 }
 
 func shown(v catalog.Value) string { return diag.Printable(fmt.Sprintf("%.80v", v)) }
@@ -109,13 +120,13 @@ func (f *Fetcher) checkValue(e *entry, column *catalog.Column, row table.Row, v 
 	switch {
 	case v.IsNull() && column.Nullable:
 	case v.IsNull():
-		return f.violation(!slices.Contains(f.plan.Passive, column), column.At,
+		return f.violation(statement{at: column.At, notNull: column},
 			fmt.Sprintf("%s.%s is NULL in a row, and the catalog does not say `nullable: true`", r.Name, column.Name), e.store.show(row))
 	case v.Kind() != kindOf(column.Type):
 		return fmt.Errorf("the source gave %s for the %s column %s.%s", shown(v), column.Type, r.Name, column.Name)
 	case column.Values != nil && !slices.ContainsFunc(column.Values, func(listed catalog.Value) bool { return table.Same(column.Domain, listed, v) }):
 		e.store.relation.unlisted.Store(column, true)
-		return f.violation(f.relies(column.At), column.At,
+		return f.violation(statement{at: column.At},
 			fmt.Sprintf("%s.%s is %s in a row, which is not among its `values`", r.Name, column.Name, shown(v)), e.store.show(row))
 	}
 	return nil
@@ -135,7 +146,7 @@ func (f *Fetcher) brokenDependency(r *relation, d *catalog.Dependency, rows ...s
 	if !d.IsKey {
 		cause = fmt.Sprintf("two rows of %s agree on (%s) and not on (%s)", r.Name, names(d.From), names(d.To))
 	}
-	return f.violation(f.relies(d.At), d.At, cause, rows...)
+	return f.violation(statement{at: d.At}, cause, rows...)
 }
 
 // record holds a row against those that any method of its relation has given.
@@ -148,7 +159,7 @@ func (f *Fetcher) record(e *entry, n int, row table.Row) error {
 			continue
 		}
 		own, known := r.ledgers[d][at], false
-		if !r.overlaps && e.store.keyed && slices.Equal(own.Key.Columns, e.store.identity.Columns) {
+		if !r.overlaps && own.ofIdentity() {
 			continue // the one access has checked this key itself
 		}
 		for _, l := range r.ledgers[d] {

@@ -134,7 +134,7 @@ func (f *Fetcher) checkRange(e *entry, row table.Row) error {
 			"The service seems to ignore the range. Check the method's `range` in the catalog.")
 	}
 	e.store.relation.unlisted.Store(r.Column, true)
-	return f.violation(false, e.Method.At, fmt.Sprintf("%v gave a row with %s=%s, outside the `min` and `max` of its range", e.Method, r.Column.Name, shown(v)))
+	return f.violation(statement{at: e.Method.At}, fmt.Sprintf("%v gave a row with %s=%s, outside the `min` and `max` of its range", e.Method, r.Column.Name, shown(v)))
 }
 
 func (f *Fetcher) divisible(a Access) bool {

@@ -31,7 +31,8 @@ type entry struct {
 	passes int
 	*pass
 	// offered says that a step which may stop early has been given all the rows there are, short of splitting.
-	offered bool
+	offered  bool
+	supplied []supply
 }
 
 // pass is one reading of an access from its first page.

@@ -23,10 +23,10 @@ type Fetcher struct {
 	// Horizon is what `max: now` means. No row may lie beyond it.
 	Horizon time.Time
 
-	plan      *plan.Plan
+	reliance  reliance
 	stores    map[*catalog.Method]*store
 	relations map[*catalog.Relation]*relation
-	warned    sync.Map
+	planned   []*relation // those that the plan reads
 	parking   parking
 }
 
@@ -44,8 +44,9 @@ type store struct {
 }
 
 // Prepare works out which columns to read of each method. What was fetched for an earlier plan is kept if it has them.
-func (f *Fetcher) Prepare(p *plan.Plan) {
-	if f.plan = p; f.stores == nil {
+// It fails if those rows have contradicted something that this plan rests on.
+func (f *Fetcher) Prepare(p *plan.Plan) error {
+	if f.planned = nil; f.stores == nil {
 		f.stores, f.relations = map[*catalog.Method]*store{}, map[*catalog.Relation]*relation{}
 	}
 	wanted := map[*catalog.Method][]*catalog.Column{}
@@ -59,23 +60,45 @@ func (f *Fetcher) Prepare(p *plan.Plan) {
 			for _, b := range step.Bindings {
 				wanted[m] = append(wanted[m], b.Column)
 			}
-			if f.relations[m.Relation] == nil {
-				f.relations[m.Relation] = &relation{Relation: m.Relation, copies: map[string]int{}}
+			if err := f.relation(m.Relation).addScan(step.Inputs != nil || m.Bound > 0 || m.Range != nil || len(m.Filters) > 0); err != nil {
+				return err
 			}
-			r := f.relations[m.Relation]
-			r.scans++
-			r.overlaps = r.overlaps || r.scans > 1 || step.Inputs != nil || m.Bound > 0 || m.Range != nil || len(m.Filters) > 0
 		}
 	}
+	var read []*catalog.Column
 	for _, m := range methods {
-		old := f.stores[m]
-		if old != nil && !slices.ContainsFunc(wanted[m], func(c *catalog.Column) bool { return !slices.Contains(old.columns, c) }) {
-			continue
-		}
-		columns := wanted[m]
-		slices.SortFunc(columns, func(a, b *catalog.Column) int { return cmp.Compare(a.Index, b.Index) })
-		f.stores[m] = f.relations[m.Relation].addStore(m, slices.Compact(columns), f.Spool)
+		read = append(read, wanted[m]...)
+		f.provideStore(m, wanted[m], p.Spare)
 	}
+	return f.reliance.adopt(p, read)
+}
+
+func (f *Fetcher) relation(of *catalog.Relation) *relation {
+	if f.relations[of] == nil {
+		f.relations[of] = &relation{Relation: of, copies: map[string]int{}}
+	}
+	if !slices.Contains(f.planned, f.relations[of]) {
+		f.planned = append(f.planned, f.relations[of])
+	}
+	return f.relations[of]
+}
+
+// provideStore starts a method afresh only if its store lacks a wanted column. A new store has all that the old one had.
+func (f *Fetcher) provideStore(m *catalog.Method, wanted, spare []*catalog.Column) {
+	var held []*catalog.Column
+	if old := f.stores[m]; old != nil {
+		if held = old.columns; covers(held, wanted) {
+			return
+		}
+	}
+	spare = slices.DeleteFunc(slices.Clone(m.Returns), func(c *catalog.Column) bool { return !slices.Contains(spare, c) })
+	columns := slices.Concat(wanted, held, spare)
+	slices.SortFunc(columns, func(a, b *catalog.Column) int { return cmp.Compare(a.Index, b.Index) })
+	f.stores[m] = f.relations[m.Relation].addStore(m, slices.Compact(columns), f.Spool)
+}
+
+func covers(held, wanted []*catalog.Column) bool {
+	return !slices.ContainsFunc(wanted, func(c *catalog.Column) bool { return !slices.Contains(held, c) })
 }
 
 // checkedColumns returns what is read of every row, so that it can be held against the request and against other rows.

@@ -7,12 +7,15 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
+	"github.com/allrows/allrows/catalog"
 	"github.com/allrows/allrows/exec/internal/table"
 	"github.com/allrows/allrows/exec/source"
 )
 
 // Want says how much of an access a step needs.
 type Want struct {
+	// Columns are those that the step reads.
+	Columns []*catalog.Column
 	// Rows, unless 0, is how many will do for now.
 	Rows int
 	// Sorted says that those must be the first in the method's order.
@@ -42,6 +45,11 @@ func (o *Output) add(part Output) {
 // Get makes an access, or goes on with it, or just returns its output. If it is cut, Get tries to get its rows in parts.
 func (f *Fetcher) Get(ctx context.Context, a Access, want Want) (Output, error) {
 	e, first := f.entry(a), want
+	for _, given := range e.supplied {
+		if covers(given.columns, want.Columns) {
+			return Output{Spans: []table.Span{given.span}, Rows: given.span.Len()}, nil
+		}
+	}
 	first.EvenIfCut = want.EvenIfCut && !f.divisible(a)
 	s, err := f.read(ctx, e, first)
 	out := Output{Rows: s.counted, skipped: s.skipped}

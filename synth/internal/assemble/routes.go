@@ -78,10 +78,10 @@ func (b *builder) options(a *access) []option {
 
 func (b *builder) checkCost(o option) float64 {
 	switch {
-	case !o.route.Checked:
-		return 0
 	case b.Theory.Avoid[o.route.Method]:
 		return 2 * costOfCheck
+	case !o.route.Checked:
+		return 0
 	}
 	return checkCost(o.each.risk)
 }

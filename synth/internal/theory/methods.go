@@ -57,7 +57,7 @@ func (t *Theory) addMethod(table *Table, m *catalog.Method) {
 			returned = append(returned, i)
 		}
 	}
-	if whole, basis := t.Whole(m, m.Inputs); whole {
+	if whole, basis := t.Whole(m, m.Inputs); whole && !t.Avoid[m] {
 		t.addSource(&Source{Role: logic.AllRows, Table: table, Method: m, Slots: returned, Basis: basis}, nil)
 		return
 	}

@@ -1,0 +1,150 @@
+package allrows
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/allrows/allrows/catalog"
+	"github.com/allrows/allrows/exec"
+	"github.com/allrows/allrows/exec/source"
+	"github.com/allrows/allrows/synth"
+	"github.com/allrows/allrows/synth/plan"
+)
+
+// question is a query with the options to plan it by.
+type question struct {
+	sql string
+	synth.Options
+}
+
+func (q question) without(m *catalog.Method) question {
+	q.Avoid = append(slices.Clip(q.Avoid), m)
+	return q
+}
+
+func incomplete(err error) (gap *IncompleteError) {
+	errors.As(err, &gap)
+	return gap
+}
+
+// ways holds what is left to try when an access of one method is cut.
+type ways struct {
+	// A detour asks for the rows of the one access, as a query of their own.
+	detours bool
+	// whole answers all of the query without the method. It may do with less than those rows, but it has no use for
+	// the method's other accesses.
+	whole *plan.Plan
+}
+
+// answer executes a plan, and looks for ways round the accesses that turn out to be cut. It returns the plan that gave
+// the result, or else the one that it was given. What has been fetched is not fetched again.
+func (s *session) answer(ctx context.Context, q question, p *plan.Plan) (*exec.Result, *plan.Plan, error) {
+	untried := map[*catalog.Method]*ways{}
+	result, outcome := s.run.Execute(ctx, p, false)
+	for {
+		gap := incomplete(outcome)
+		if gap == nil || gap.Access == nil || slices.Contains(q.Avoid, gap.Access.Method) {
+			return result, p, outcome
+		}
+		cut, m := *gap.Access, gap.Access.Method
+		if untried[m] == nil {
+			untried[m] = &ways{detours: true, whole: s.otherPlan(ctx, q.without(m))}
+		}
+		left, part := untried[m], q.without(m).about(cut)
+		var detour *plan.Plan
+		if left.detours && len(cut.Fixed) > 0 {
+			detour = s.otherPlan(ctx, part)
+		}
+		var err error
+		switch {
+		case detour != nil && (left.whole == nil || s.isShorter(detour, left.whole, m)):
+			err = s.supply(ctx, cut, part, detour)
+			if left.detours = err == nil; left.detours {
+				result, outcome = s.run.Execute(ctx, p, false)
+			}
+		case left.whole != nil:
+			var ran *plan.Plan
+			if result, ran, err = s.answer(ctx, q.without(m), left.whole); err == nil {
+				return result, ran, nil
+			}
+			left.whole = nil
+		default:
+			return nil, p, outcome
+		}
+		if failed := incomplete(err); err != nil && (failed == nil || failed.Reason == source.Contradiction) {
+			return nil, p, err
+		}
+	}
+}
+
+// otherPlan returns nil unless there is a plan whose services are at hand. The cut is then the thing to report.
+func (s *session) otherPlan(ctx context.Context, q question) *plan.Plan {
+	p, err := synth.Plan(ctx, s.db.catalogs, q.sql, q.Options)
+	if err != nil || p.Guarantee == plan.None || s.connect(ctx, p) != nil {
+		return nil
+	}
+	return p
+}
+
+func (s *session) supply(ctx context.Context, cut source.Request, part question, detour *plan.Plan) error {
+	result, _, err := s.answer(ctx, part, detour)
+	if err != nil {
+		return err
+	}
+	return s.run.Supply(cut, result)
+}
+
+// isShorter reports whether detours promise fewer requests than the whole plan: each is a small part of it,
+// and most of the method's accesses need none.
+func (s *session) isShorter(detour, whole *plan.Plan, m *catalog.Method) bool {
+	const byChance = 3
+	accesses, cuts := 0, 0
+	s.run.EachCheck(func(of *catalog.Method, _ string, _ int, cut bool) {
+		if of != m {
+			return
+		}
+		if accesses++; cut {
+			cuts++
+		}
+	})
+	return 2*estimatedRequests(detour) <= estimatedRequests(whole) && cuts <= max(byChance, accesses/2)
+}
+
+func estimatedRequests(p *plan.Plan) (requests float64) {
+	for _, step := range p.Steps {
+		requests += step.Requests
+	}
+	return requests
+}
+
+// about returns the query whose answer is the output of an access.
+func (q question) about(access source.Request) question {
+	quoted := func(name string) string { return `"` + strings.ReplaceAll(name, `"`, `""`) + `"` }
+	var columns, conditions []string
+	for _, column := range access.Columns {
+		name := quoted(column.Name)
+		if column.NoCase {
+			name += " COLLATE BINARY" // each spelling is kept
+		}
+		columns = append(columns, name)
+	}
+	q.Params = map[string]Value{}
+	require := func(column *catalog.Column, operator string, v Value) {
+		param := fmt.Sprint("p", len(q.Params))
+		q.Params[param], conditions = v, append(conditions, quoted(column.Name)+operator+":"+param)
+	}
+	for _, fixed := range access.Fixed {
+		require(fixed.Column, " = ", fixed.Values[0])
+	}
+	if !access.Low.IsNull() {
+		require(access.Method.Range.Column, " >= ", access.Low)
+		require(access.Method.Range.Column, " <= ", access.High)
+	}
+	r := access.Method.Relation
+	q.sql = fmt.Sprintf("SELECT DISTINCT %s FROM %s.%s WHERE %s",
+		strings.Join(columns, ", "), quoted(r.Catalog.Name), quoted(r.Name), strings.Join(conditions, " AND "))
+	return q
+}
