@@ -2,7 +2,10 @@
 package advise
 
 import (
+	"runtime"
 	"slices"
+	"sync"
+	"sync/atomic"
 
 	"github.com/allrows/allrows/catalog"
 	"github.com/allrows/allrows/synth/internal/core"
@@ -14,15 +17,16 @@ const (
 	mostChanges = 3 // in one piece of advice
 	mostTries   = 150
 	mostAdvice  = 8
+	mostWorkers = 4 // each holds a search in memory
 )
 
-// Planner plans some cores. It reports false when there is no time for more.
+// Planner plans some cores. It reports false when there is no time for more. It must be safe for concurrent use.
 type Planner func([]*core.Core, theory.Options) (plan.Guarantee, bool)
 
 // Advise tries changes alone, then in pairs, and so on, until some give a proof. It also keeps those that give a checked
 // plan where there was none. Failing holds the theories of the cores that are not proved.
 func Advise(failing []*theory.Theory, now plan.Guarantee, planner Planner) []plan.Advice {
-	a := adviser{failing: failing, now: now, planner: planner}
+	a := adviser{failing: failing, planner: planner}
 	for _, t := range failing {
 		for _, c := range changesFor(t) {
 			if !slices.ContainsFunc(a.changes, func(old change) bool { return old.text == c.text }) {
@@ -30,33 +34,59 @@ func Advise(failing []*theory.Theory, now plan.Guarantee, planner Planner) []pla
 			}
 		}
 	}
-	for size := 1; size <= mostChanges && a.proved == nil; size++ {
-		a.combine(nil, 0, size)
+	var proved, checked []plan.Advice
+	for size := 1; size <= mostChanges && proved == nil; size++ {
+		enough := checked != nil // fewer changes have given a checked plan
+		for _, advice := range a.tryAll(a.combine(nil, nil, 0, size)) {
+			switch {
+			case advice.Guarantee == plan.Proved:
+				proved = append(proved, advice)
+			case advice.Guarantee == plan.Checked && now == plan.None && !enough:
+				checked = append(checked, advice)
+			}
+		}
 	}
-	advice := slices.Concat(a.proved, a.checked)
+	advice := slices.Concat(proved, checked)
 	return advice[:min(len(advice), mostAdvice)]
 }
 
 type adviser struct {
-	failing         []*theory.Theory
-	now             plan.Guarantee
-	planner         Planner
-	changes         []change
-	tries           int
-	proved, checked []plan.Advice
+	failing   []*theory.Theory
+	planner   Planner
+	changes   []change
+	tries     int
+	outOfTime atomic.Bool
 }
 
-func (a *adviser) combine(chosen []change, from, size int) {
+// combine appends to sets the ways to bring chosen up to size, while there are tries left.
+func (a *adviser) combine(sets [][]change, chosen []change, from, size int) [][]change {
 	if len(chosen) == size {
-		a.try(chosen)
-		return
+		a.tries++
+		return append(sets, chosen)
 	}
 	for i := from; i < len(a.changes) && a.tries < mostTries; i++ {
-		a.combine(append(slices.Clip(chosen), a.changes[i]), i+1, size)
+		sets = a.combine(sets, append(slices.Clip(chosen), a.changes[i]), i+1, size)
 	}
+	return sets
 }
 
-func (a *adviser) try(changes []change) {
+// tryAll plans the sets side by side. Those for which there was no time have no guarantee.
+func (a *adviser) tryAll(sets [][]change) []plan.Advice {
+	outcomes := make([]plan.Advice, len(sets))
+	var next atomic.Int64
+	var workers sync.WaitGroup
+	for range min(runtime.GOMAXPROCS(0), mostWorkers) {
+		workers.Go(func() {
+			for i := int(next.Add(1)) - 1; i < len(sets) && !a.outOfTime.Load(); i = int(next.Add(1)) - 1 {
+				outcomes[i] = a.try(sets[i])
+			}
+		})
+	}
+	workers.Wait()
+	return outcomes
+}
+
+func (a *adviser) try(changes []change) plan.Advice {
 	options := a.failing[0].Options
 	options.Unbounded = map[*catalog.Method]bool{}
 	options.Keys, options.References = map[*catalog.Relation][]*catalog.Dependency{}, map[*catalog.Relation][]*catalog.Reference{}
@@ -76,15 +106,9 @@ func (a *adviser) try(changes []change) {
 	}
 	var more bool
 	if advice.Guarantee, more = a.planner(cores, options); !more {
-		a.tries = mostTries
+		a.outOfTime.Store(true)
 	}
-	a.tries++
-	switch {
-	case advice.Guarantee == plan.Proved:
-		a.proved = append(a.proved, advice)
-	case advice.Guarantee == plan.Checked && a.now == plan.None && (a.checked == nil || len(a.checked[0].Changes) == len(changes)):
-		a.checked = append(a.checked, advice)
-	}
+	return advice
 }
 
 func dropUnneededColumns(c *core.Core) {
