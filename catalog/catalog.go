@@ -164,7 +164,8 @@ type Method struct {
 	Range    *Range
 	Order    *Order
 	Batch    *Batch
-	Paging   *Paging
+	Paging   *Paging   // nil where there is one reply
+	Unpaged  bool      // the catalog says that there is one reply, and does not just leave paging out
 	Endpoint *Endpoint // nil in a method that can only be planned
 }
 

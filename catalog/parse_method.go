@@ -44,7 +44,9 @@ func (r *reader) method(pair yamltree.Pair, relation *Relation) *Method {
 	m.Range = r.valueRange(o.get("range"), m)
 	m.Order = r.order(o.get("order"), m)
 	m.Batch = r.batch(o.get("batch"), m)
-	m.Paging = r.paging(o.get("paging"), o.get("short_page_is_last"))
+	if m.Paging = r.paging(o.get("paging"), o.get("short_page_is_last")); m.Paging != nil && m.Paging.Style == "none" {
+		m.Paging, m.Unpaged = nil, true
+	}
 	m.Endpoint = r.endpoint(o, m)
 	return m
 }
@@ -156,11 +158,18 @@ func (r *reader) paging(n, shortPageIsLast *node) *Paging {
 	o := r.object(n, "style", "param", "next", "more", "first", "size", "size_param", "short_page_is_last")
 	shortPageIsLast = cmp.Or(shortPageIsLast, o.get("short_page_is_last"))
 	p := &Paging{
-		Style: r.oneOf(o.need("style"), "paging style", "link", "next_url", "cursor", "merge", "page", "offset"),
+		Style: r.oneOf(o.need("style"), "paging style", "link", "next_url", "cursor", "merge", "page", "offset", "none"),
 		Param: r.text(o.get("param")), Next: r.place(o.get("next"), "header"), More: r.place(o.get("more"), "header"),
 		Size: r.count(o.get("size")), SizeParam: r.text(o.get("size_param")), ShortPageIsLast: r.flag(shortPageIsLast),
 	}
 	p.First, _ = r.scalar(o.get("first"))
+	if p.Style == "none" {
+		o.forbid("does not go with paging of style none", "param", "next", "more", "first", "size", "size_param")
+		if shortPageIsLast != nil {
+			r.fail(shortPageIsLast, `"short_page_is_last" does not go with paging of style none`)
+		}
+		return p
+	}
 	if keys, known := pagingKeys[p.Style]; known {
 		for _, key := range []string{"param", "next", "more", "first"} {
 			if slices.Contains(keys.needs, key) {

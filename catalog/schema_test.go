@@ -192,6 +192,7 @@ func TestSchemaAndLoaderRefuseTheSameMethods(t *testing.T) {
 	for method, valid := range map[string]bool{
 		`{get: /c, bound: 5, paging: {style: page, param: p}}`: true,
 		`{get: /c, bound: "${BOUND:-5}"}`:                      true,
+		`{get: /c, paging: {style: none}}`:                     true,
 		`{get: /c, bound: 0}`:                                  false,
 		`{get: /c, bound: many}`:                               false,
 		`{get: /c, empty_on: [429]}`:                           false,

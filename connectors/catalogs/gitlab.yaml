@@ -214,12 +214,16 @@ relations:
       by_project: {<<: *pipelines, get: "/projects/{project}/pipelines?order_by=id&sort=desc"}
   child_pipelines:
     description: The pipelines that another pipeline of the same project started.
-    columns: *pipeline
+    columns:
+      <<: *pipeline
+      source: {type: text, values: [parent_pipeline], description: What started it.}
     keys: [[project, id]]
     methods:
       by_project: {<<: *pipelines, get: "/projects/{project}/pipelines?source=parent_pipeline&order_by=id&sort=desc"}
   pipeline_times:
     description: The times of each pipeline, child or not, at a request for each.
+    examples:
+      - SELECT duration FROM pipeline_times WHERE project = 'gitlab-org/cli' AND id = 1234567
     columns:
       project: *given_project
       id: {type: int, description: The pipeline's id.}

@@ -39,6 +39,7 @@ relations:
         <<: *call
         query: {<<: *query, meta: siteinfo, siprop: namespaces}
         rows: query.namespaces.@values.#(id>=0)#
+        paging: {style: none}
         estimate: 25
 
   pages:

@@ -11,6 +11,7 @@ x-repository: &repository {type: text, description: The repository's name.}
 # One path takes both tags and digests, so each column refuses what is not of its own form.
 x-digest: &digest {type: text, path: "header:Docker-Content-Digest", refuses: "^[^:]*$|[^\\w:+.=-]"}
 x-manifest: &manifest
+  paging: {style: none}
   empty_on: [404]
   error: "[@this].#(schemaVersion==~false)" # whatever lacks that field is no manifest
   # For a type that is left out here, a registry answers 404, or sends another manifest in its place.

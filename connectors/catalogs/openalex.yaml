@@ -115,9 +115,11 @@ relations:
       position: {type: text, path: author_position, nullable: true, description: "first, middle or last."}
       institutions: {type: json, path: institutions.#.id, nullable: true, description: A list of the URLs of the author's institutions.}
     methods:
-      by_work: {inputs: [work], get: "/works/{work}?include_xpac=true&select=id,authorships", rows: authorships, empty_on: [404], estimate: 5}
+      by_work: {inputs: [work], get: "/works/{work}?include_xpac=true&select=id,authorships", rows: authorships, paging: {style: none}, empty_on: [404], estimate: 5}
   authors:
     description: Authors. They are too many to list, so fix id or orcid.
+    examples:
+      - SELECT name, h_index FROM authors WHERE orcid = '0000-0003-1613-5981'
     columns:
       id: *id
       name: *name

@@ -79,7 +79,7 @@ relations:
     references:
       - {columns: [default_status_id], relation: statuses, to: [id]}
     methods:
-      list: {get: /trackers.json, rows: trackers, estimate: 5}
+      list: {get: /trackers.json, rows: trackers, paging: {style: none}, estimate: 5}
 
   statuses:
     description: The states that an issue can be in.
@@ -91,7 +91,7 @@ relations:
       is_closed: {type: bool, description: Whether an issue in this state counts as closed.}
     keys: [[id]]
     methods:
-      list: {get: /issue_statuses.json, rows: issue_statuses, estimate: 8}
+      list: {get: /issue_statuses.json, rows: issue_statuses, paging: {style: none}, estimate: 8}
 
   issues:
     description: Open and closed issues. One belongs to its own project, and not to that project's parents.
@@ -204,6 +204,7 @@ relations:
         inputs: [project_id]
         get: /projects/{project_id}/versions.json
         rows: versions
+        paging: {style: none}
         total: total_count
         empty_on: [404]
 
@@ -253,7 +254,7 @@ relations:
       login: {type: text, description: The name that the user signs in with.}
     keys: [[id]]
     methods:
-      current: {get: /users/current.json, rows: user, estimate: 1}
+      current: {get: /users/current.json, rows: user, paging: {style: none}, estimate: 1}
 
 rules:
   - versions(id=v, project_id=p, name=n) -> project_versions(project_id=p, version_id=v, name=n, owner_id=p)

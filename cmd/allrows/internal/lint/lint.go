@@ -140,9 +140,9 @@ func (l *linter) method(m *catalog.Method) {
 		}
 		return
 	}
-	if m.Paging == nil && m.Bound == 0 && !limited(m) {
+	if m.Paging == nil && !m.Unpaged && m.Bound == 0 && !limited(m) {
 		l.warn(m.At, "%v is a list with neither paging nor bound, so one reply is taken for all its rows; "+
-			"declare `paging` or `bound`, or else a key or `at_most` on its inputs", m)
+			"declare `paging` or `bound`, or `paging: {style: none}` if that is so", m)
 	}
 	if p := m.Paging; p != nil && p.ShortPageIsLast && p.SizeParam == "" {
 		l.warn(m.At, "%v ends at a page of fewer than %d rows, but never asks for that many; set `size_param`", m, p.Size)
@@ -193,7 +193,7 @@ func (l *linter) constant(m *catalog.Method, name, value string) {
 		}
 	case oneOf(placeParams, name) && n > 1 && (m.Paging == nil || m.Paging.Param != name):
 		l.warn(m.At, "%v always sends %s=%d, so the first rows would be lost", m, name, n)
-	case column != nil && !slices.Contains(m.Inputs, column) && !oneOf(everything, value):
+	case column != nil && !slices.Contains(m.Inputs, column) && !oneOf(everything, value) && len(column.Values) != 1:
 		l.warn(m.At, "%v always sends the parameter %s; if that leaves out rows with another %s, say so in `where`", m, name, column.Name)
 	}
 }

@@ -5,6 +5,7 @@ import (
 	"testing"
 
 	"github.com/allrows/allrows/catalog"
+	"github.com/allrows/allrows/connectors"
 )
 
 const sound = `
@@ -31,6 +32,7 @@ func TestWarnings(t *testing.T) {
 	for _, c := range []struct{ from, to, want string }{
 		{"", "", ""},
 		{paging, "bound: 100", ""},
+		{paging, "paging: {style: none}", ""},
 		{paging, "estimate: 5", "shop.yaml:17:7: warning: orders.list is a list with neither paging nor bound"},
 		{"references:", "#", "customers is unreachable unless a query supplies id"},
 		{"    methods:\n      by_id:", "#", "customers is unreachable: it has no method"},
@@ -55,6 +57,19 @@ func TestWarnings(t *testing.T) {
 		}
 		if got := Warnings(t.Context(), catalogs); len(got) != min(len(c.want), 1) || !strings.Contains(got.Error(), c.want) {
 			t.Errorf("with %q for %q, want just %q, got:\n%v", c.to, c.from, c.want, got)
+		}
+	}
+}
+
+func TestBuiltinCatalogsEarnNoWarning(t *testing.T) {
+	for _, name := range connectors.Builtins() {
+		file, _ := connectors.Builtin(name)
+		catalogs, err := catalog.Parse(func(string) string { return "" }, file)
+		if err != nil {
+			t.Fatal(err)
+		}
+		if got := Warnings(t.Context(), catalogs); len(got) > 0 {
+			t.Error(got)
 		}
 	}
 }
