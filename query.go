@@ -63,11 +63,14 @@ func (db *DB) Query(ctx context.Context, sql string, options Options) (*Rows, er
 		err = context.Cause(ctx)
 	}
 	if s.run != nil {
-		s.run.Stop()
+		s.stop(ctx)
 		s.noteChecks()
 		if rows == nil {
 			_ = s.run.Close() // the query's own error matters more
 		}
+	}
+	if gap := incomplete(err); gap != nil {
+		err = s.forUser(*gap)
 	}
 	if s.report.Elapsed = time.Since(began); options.Report != nil {
 		*options.Report = s.report
@@ -108,11 +111,23 @@ func (s *session) query(ctx context.Context, sql string) (*Rows, error) {
 	}
 	s.report.Rows = result.Len()
 	for _, gap := range result.Gaps {
-		s.report.Missing = append(s.report.Missing, gap.Cause)
+		s.report.Missing = append(s.report.Missing, s.redact(gap.Cause))
 	}
 	rows := &Rows{columns: p.Columns, guarantee: p.Guarantee, result: result, run: s.run}
 	if len(result.Gaps) > 0 {
 		return rows, result.Gaps[0]
 	}
 	return rows, nil
+}
+
+// forUser hides the secrets that the rows of a refusal may hold, and tells of a fault that may live on in the cache.
+func (s *session) forUser(gap IncompleteError) error {
+	gap.Cause, gap.Details = s.redact(gap.Cause), slices.Clone(gap.Details)
+	for i, detail := range gap.Details {
+		gap.Details[i] = s.redact(detail)
+	}
+	if s.report.Reused > 0 && gap.Reason != source.Budget {
+		gap.Details = append(gap.Details, "Some replies came from the cache. With --max-age 0 the service is asked again.")
+	}
+	return &gap
 }

@@ -19,8 +19,8 @@ import (
 
 const (
 	defaultMaxAge = 24 * time.Hour
-	// When the time runs out under Partial, this much more goes to making an answer of what was fetched.
-	partialGrace = 10 * time.Second
+	// Requests that a budget has paid for get this long to reach the cache.
+	lastRepliesWait = 10 * time.Second
 )
 
 // session is one query's use of a DB. As a source, it sends each request to its catalog's, within the budgets.
@@ -54,7 +54,7 @@ func (s *session) limit(ctx context.Context) (context.Context, context.CancelFun
 	}
 	end := time.Now().Add(s.Timeout)
 	if s.deadline = end; s.Partial {
-		end = end.Add(partialGrace)
+		end = end.Add(max(time.Second, s.Timeout/10)) // to make an answer of what was fetched
 	}
 	return context.WithDeadlineCause(ctx, end, s.outOfTime())
 }
@@ -76,6 +76,32 @@ func (s *session) start(ctx context.Context) (err error) {
 	}
 	s.run = exec.NewRun(s, exec.Options{Warn: s.warn, Horizon: horizon})
 	return nil
+}
+
+// stop ends the requests that are left. Were those of a spent budget cut short, the next run might get no further.
+func (s *session) stop(ctx context.Context) {
+	s.mu.Lock()
+	spent := s.MaxRequests > 0 && s.report.Requests == s.MaxRequests
+	s.mu.Unlock()
+	var wait time.Duration
+	switch {
+	case !s.deadline.IsZero() && time.Now().After(s.deadline):
+		ctx, wait = context.WithoutCancel(ctx), time.Second/10 // they end by themselves, and say if they were failing
+	case spent && s.cache != nil:
+		wait = lastRepliesWait
+	}
+	ctx, cancel := context.WithTimeout(ctx, wait)
+	defer cancel()
+	s.run.Stop(ctx)
+}
+
+func (s *session) redact(text string) string {
+	s.db.mu.Lock()
+	defer s.db.mu.Unlock()
+	for _, service := range s.db.services {
+		text = service.Redact(text)
+	}
+	return text
 }
 
 func (db *DB) openCache(ctx context.Context) (_ *connectors.Cache, err error) {
@@ -182,6 +208,7 @@ func (s *session) note(event Event, change func()) {
 }
 
 func (s *session) warn(message string) {
+	message = s.redact(message)
 	s.note(Event{Kind: Warned, Message: message}, func() { s.report.Warnings = append(s.report.Warnings, message) })
 }
 
@@ -229,6 +256,6 @@ func (s *session) fetch(ctx context.Context, request source.Request) (source.Pag
 
 func (s *session) noteChecks() {
 	s.run.EachCheck(func(m *catalog.Method, binding string, rows int, cut bool) {
-		s.report.Checks = append(s.report.Checks, Check{Method: fullName(m), Binding: binding, Rows: rows, Bound: m.Bound, Cut: cut})
+		s.report.Checks = append(s.report.Checks, Check{Method: fullName(m), Binding: s.redact(binding), Rows: rows, Bound: m.Bound, Cut: cut})
 	})
 }

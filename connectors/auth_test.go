@@ -236,3 +236,23 @@ func TestOAuth2(t *testing.T) {
 		})
 	}
 }
+
+func TestAnExpiredTokenIsRenewedOnce(t *testing.T) {
+	for expired, want := range map[int64]string{1: "0", 9: "exit 1: 401"} {
+		var grants atomic.Int64
+		s := serve(t, func(w http.ResponseWriter, r *http.Request) {
+			switch {
+			case r.URL.Path == "/token":
+				respond(w, fmt.Sprintf("200\nContent-Type: application/json\n\n"+`{"access_token":"opal7-%d"}`, grants.Add(1)))
+			case grants.Load() <= expired:
+				respond(w, "401\nWWW-Authenticate: Bearer error=\"invalid_token\"\n\n")
+			default:
+				respond(w, list(0, 1))
+			}
+		})
+		job{service: `auth: {type: oauth2, token_url: /token, client_id: app, client_secret: "${KEY}"}`, env: withSecret}.run(t, s.URL).want(t, want)
+		if grants.Load() != 2 {
+			t.Errorf("%d tokens were asked for, want 2", grants.Load())
+		}
+	}
+}

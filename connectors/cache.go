@@ -149,7 +149,7 @@ func (x *exchange) refresh(ctx context.Context, old *cache.Entry) (*cache.Entry,
 		}
 		entry.Status, entry.Header, entry.Body = old.Status, old.Header, old.Body
 	}
-	for _, name := range append(headersRead(m), "Etag", "Link") {
+	for _, name := range append(headersRead(m), "Etag", "Link", "Content-Range") {
 		if values := got.Header.Values(name); values != nil {
 			entry.Header[http.CanonicalHeaderKey(name)] = values
 		}
@@ -158,7 +158,7 @@ func (x *exchange) refresh(ctx context.Context, old *cache.Entry) (*cache.Entry,
 }
 
 // confirms reports whether a 304 with these headers vouches for all that is read of an entry. An ETag speaks only of
-// the body: a header's total may have changed, and a last page that was full may since have gained a link to another.
+// the body: a header's total may have changed, and a last page may since have gained a link to another.
 func (x *exchange) confirms(old *cache.Entry, header http.Header) bool {
 	m := x.access.Method
 	if slices.ContainsFunc(headersRead(m), func(name string) bool { return header.Values(name) == nil }) {
@@ -168,9 +168,8 @@ func (x *exchange) confirms(old *cache.Entry, header http.Header) bool {
 		return true
 	}
 	page, err := x.readEntry(old)
-	entries := len(page.Rows) + page.Skipped
-	short := entries < max(x.token.Widest, 1) || m.Paging.ShortPageIsLast && entries < m.Paging.Size
-	return err == nil && (page.Next != "" || short && m.Endpoint.Nested == "")
+	short := m.Paging.ShortPageIsLast && len(page.Rows)+page.Skipped < m.Paging.Size && m.Endpoint.Nested == ""
+	return err == nil && (page.Next != "" || short)
 }
 
 func headersRead(m *catalog.Method) []string {

@@ -79,6 +79,25 @@ func TestCacheResumesAfterASpentBudget(t *testing.T) {
 	s.wantRequests(t)
 }
 
+// Requests that the budget has paid for are under way when it is found to be spent.
+func TestEachRunOfASmallBudgetGetsFurther(t *testing.T) {
+	s := serve(t, func(w http.ResponseWriter, r *http.Request) {
+		time.Sleep(20 * time.Millisecond)
+		respond(w, `{"id":`+r.FormValue("id")+`,"name":"n"}`)
+	})
+	j := cached(t, job{service: "concurrency: 8", method: `inputs: [id], get: "/i?id={id}"`, sql: "SELECT id FROM items WHERE id IN (0, 1, 2, 3, 4, 5) ORDER BY 1"})
+	j.options.MaxRequests = 2
+	j.run(t, s.URL).want(t, "exit 4: budget")
+	j.run(t, s.URL).want(t, "exit 4: budget")
+	j.run(t, s.URL).want(t, ids(0, 6))
+}
+
+func TestARefusalSaysThatTheCacheMayBeToBlame(t *testing.T) {
+	s, j := serve(t, always(list(0, 2))), cached(t, job{method: "get: /i, bound: 2"})
+	j.run(t, s.URL).want(t, "exit 4: its bound")
+	j.run(t, s.URL).want(t, "exit 4: --max-age 0")
+}
+
 func TestCacheNeverServesAPartAsTheWhole(t *testing.T) {
 	_, s := newShelf(t, 5, false)
 	j := cached(t, job{method: byOffset, sql: "SELECT 1 FROM items LIMIT 1"})
@@ -138,6 +157,25 @@ func TestCacheRevalidates(t *testing.T) {
 	if o.want(t, ids(0, 4)); o.report.Oldest.Before(began) {
 		t.Errorf("a 304 left the entry's time at %v", o.report.Oldest)
 	}
+}
+
+func TestAShortLastPageMayHaveGainedALink(t *testing.T) {
+	pages := script{"/i": linked("</j>; rel=next", list(0, 2)), "/j": "200\nEtag: \"j\"\n\n" + list(2, 3), "/k": list(3, 4)}
+	var grown atomic.Bool
+	s := serve(t, func(w http.ResponseWriter, r *http.Request) {
+		if r.Header.Get("If-None-Match") != "" {
+			w.WriteHeader(http.StatusNotModified)
+			return
+		}
+		if r.URL.Path == "/j" && grown.Load() {
+			w.Header().Set("Link", "</k>; rel=next")
+		}
+		pages.handle(w, r)
+	})
+	j := cached(t, job{method: "get: /i, paging: {style: link}"})
+	j.run(t, s.URL).want(t, ids(0, 3))
+	grown.Store(true)
+	j.with(revalidate).run(t, s.URL).want(t, ids(0, 4))
 }
 
 // The bodies of the pages stay the same, and only their headers tell of the new row.

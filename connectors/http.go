@@ -5,10 +5,12 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"maps"
 	"net/http"
 	"net/url"
 	"slices"
 	"strings"
+	"sync"
 	"time"
 
 	"github.com/allrows/allrows/catalog"
@@ -106,6 +108,15 @@ func (h *HTTP) Ready(m *catalog.Method) error {
 	return nil
 }
 
+// Redact hides the service's secrets in a text.
+func (h *HTTP) Redact(text string) string {
+	lines := strings.Split(text, "\n")
+	for i, line := range lines {
+		lines[i] = h.client.Secrets.Redact(line)
+	}
+	return strings.Join(lines, "\n")
+}
+
 // Close drops the connections.
 func (h *HTTP) Close() error {
 	if h.client.Close(); h.stop != nil {
@@ -120,9 +131,10 @@ func (h *HTTP) Source(session Session) source.Source {
 }
 
 type fetcher struct {
-	client *transport.Client
-	began  time.Time
-	check  secretCheck
+	client  *transport.Client
+	began   time.Time
+	check   secretCheck
+	failing sync.Once
 	Session
 }
 
@@ -173,6 +185,11 @@ func (f *fetcher) fetch(ctx context.Context, access source.Request) (page source
 func (f *fetcher) request(access source.Request, place paging.Place) (transport.Request, error) {
 	m := access.Method
 	sent := transport.Request{Method: m, Hooks: transport.Hooks{Before: f.Before, After: f.After, Waiting: f.Waiting}}
+	sent.Hooks.Stopped = func(lastFailure string) {
+		if f.Warn != nil {
+			f.failing.Do(func() { f.Warn(fmt.Sprintf("%v was being retried when the run ended: %s", access, lastFailure)) })
+		}
+	}
 	sent.Refused = func(got *transport.Reply) bool {
 		document, err := reply.Parse(got.Header, got.Body)
 		return err == nil && document.Refused(m)
@@ -193,8 +210,15 @@ func (f *fetcher) request(access source.Request, place paging.Place) (transport.
 	if place.URL == "" {
 		return sent, nil
 	}
-	sent.URL, err = url.Parse(place.URL)
-	return sent, err
+	if sent.URL, err = url.Parse(place.URL); err != nil {
+		return sent, err
+	}
+	// What base_url sends with every request may be a key, which services leave out of their links.
+	linked, always := sent.URL.Query(), f.client.Base.Query()
+	if maps.DeleteFunc(always, func(name string, _ []string) bool { return linked.Has(name) }); len(always) > 0 {
+		sent.URL.RawQuery = strings.TrimPrefix(sent.URL.RawQuery+"&"+always.Encode(), "&")
+	}
+	return sent, nil
 }
 
 // exchange is one page on its way.
@@ -223,9 +247,10 @@ func (x *exchange) read(got *transport.Reply) (source.Page, error) {
 	fail := func(problem string) (source.Page, error) {
 		return source.Page{}, fmt.Errorf("%s (%s)", problem, x.sent.URL.RequestURI())
 	}
+	// A 404 in the middle of a list is not its end, and nor is one from a sign-in page.
+	ledAway := got.URL.Path != x.sent.URL.Path && strings.HasPrefix(strings.TrimSpace(got.Body), "<")
 	switch {
-	// A 404 in the middle of a list is not its end.
-	case slices.Contains(m.Endpoint.EmptyOn, got.Status) && x.access.Page == "":
+	case slices.Contains(m.Endpoint.EmptyOn, got.Status) && x.access.Page == "" && !ledAway:
 		return source.Page{Absent: true}, nil
 	case got.Status != http.StatusOK && got.Status != http.StatusNonAuthoritativeInfo && (got.Status != http.StatusPartialContent || m.Paging == nil):
 		return fail(x.client.Describe(got))
@@ -255,9 +280,7 @@ func (x *exchange) read(got *transport.Reply) (source.Page, error) {
 // turnPage says where the access goes on. Next is nil after its last page.
 func (x *exchange) turnPage(seen paging.Page, next *paging.Place, page source.Page) (source.Page, error) {
 	m, token := x.access.Method, x.token
-	if x.access.Page == "" {
-		token.Widest = seen.Entries
-	}
+	page.More = seen.LinksOn()
 	// The executor would hold a total of parents against the rows, and stop when the two happen to meet.
 	if seen.HasParents(m.Endpoint) {
 		if page.HasTotal && seen.Entries > 0 && token.Total > 0 && page.Total != token.Total {
@@ -268,6 +291,9 @@ func (x *exchange) turnPage(seen paging.Page, next *paging.Place, page source.Pa
 		}
 		if m.Endpoint.Total != "" {
 			token.Parents, token.Total = token.Parents+seen.Entries, max(token.Total, page.Total)
+		}
+		if paging.IsNumbered(m.Paging) && token.Total > 0 && token.Parents == token.Total && !page.More {
+			next = nil
 		}
 		page.Total, page.HasTotal, page.Truncated = 0, false, page.Truncated || next == nil && token.Total > token.Parents
 	}

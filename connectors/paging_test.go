@@ -32,6 +32,11 @@ func TestLinkPaging(t *testing.T) {
 		"commas in the URL":     two(`</b?ids=1,2;x=%2F+y>; rel=next`, "/b?ids=1,2;x=%2F+y"),
 		"a title that misleads": two(`</a>; title="x, <c>; rel=\"next\""; rel=prev, </b>; rel=next`, "/b"),
 		"a space in the URL":    two(`</b?q=x y#top>; rel=next`, "/b?q=x%20y"),
+		"an open quote":         two(`</b>; rel="next`, "/b"),
+		"escaped quotes":        two(`</b>; rel=\"next\"`, "/b"),
+		"a list with commas":    two(`</b>; rel="next,last"`, "/b"),
+		"the long name":         two(`</b>; rel="http://www.iana.org/assignments/relation/next"`, "/b"),
+		"no target":             one(`<>; rel=next`, "exit 1: Link header cannot be read"),
 		"no next":               one(`</a>; rel="prev", </b>; rel="next-archive"`, ids(0, 2)),
 		"no brackets":           one(`/b; rel=next`, "exit 1: Link header cannot be read"),
 		"no comma":              one(`</a>; rel=prev </b>; rel=next`, "exit 1: Link header cannot be read"),
@@ -72,7 +77,8 @@ func TestPagingByTheBody(t *testing.T) {
 		"cursor brings nothing new": {cursor, script{
 			"/i": first(`"next":"a"`), "/i?c=a": wrapped(list(1, 2), `"next":"b"`),
 		}, "exit 4: nothing new"},
-		"cursor overlaps": {cursor, script{"/i": first(`"next":"a"`), "/i?c=a": wrapped(list(1, 3), "")}, ids(0, 3)},
+		"cursor ends on its own row": {cursor, script{"/i": first(`"next":"a"`), "/i?c=a": wrapped(list(1, 2), "")}, ids(0, 2)},
+		"cursor overlaps":            {cursor, script{"/i": first(`"next":"a"`), "/i?c=a": wrapped(list(1, 3), "")}, ids(0, 3)},
 		"cursor in a header": {method("style: cursor, param: c, next: 'header:X-Next', first: '*', size: 2, size_param: n"), script{
 			"/i?n=2&c=%2A": "200\nX-Next: a\n\n" + first(""), "/i?n=2&c=a": last,
 		}, ids(0, 3)},
@@ -111,7 +117,7 @@ func TestEndlessEmptyPages(t *testing.T) {
 	s := serve(t, func(w http.ResponseWriter, r *http.Request) {
 		respond(w, wrapped("[]", fmt.Sprintf(`"next":"%sx"`, r.FormValue("c"))))
 	})
-	job{method: "get: /i, rows: data, paging: {style: cursor, param: c, next: next}"}.run(t, s.URL).want(t, "exit 4: 100 empty pages")
+	job{method: "get: /i, rows: data, paging: {style: cursor, param: c, next: next}"}.run(t, s.URL).want(t, "exit 4: 100 pages in a row with nothing new")
 }
 
 func TestNumberedPaging(t *testing.T) {
@@ -180,7 +186,7 @@ func TestNestedRows(t *testing.T) {
 			"/i": wrapped("["+a+","+bare+`,{"name":"d","kids":null},{"missing":"","kids":[{"id":9}]},`+b+"]", ""),
 		}, all},
 		"a total counts parents": {method(offset), script{
-			"/i?o=0": wrapped("["+a+"]", `"n":2`), "/i?o=1": wrapped("["+b+"]", `"n":2`), "/i?o=2": wrapped("[]", `"n":2`),
+			"/i?o=0": wrapped("["+a+"]", `"n":2`), "/i?o=1": wrapped("["+b+"]", `"n":2`),
 		}, all},
 		"a total of parents is not met": {method("total: n"), script{"/i": wrapped("["+a+"]", `"n":2`)}, "exit 4: cut"},
 		"a total of parents changes": {method(offset), script{

@@ -1,6 +1,8 @@
 package connectors_test
 
 import (
+	"compress/gzip"
+	"fmt"
 	"net/http"
 	"strings"
 	"testing"
@@ -145,4 +147,14 @@ func TestHeaders(t *testing.T) {
 		})
 		job{service: c.service, method: c.method, sql: "SELECT name FROM items"}.run(t, s.URL).want(t, c.want)
 	}
+}
+
+func TestHeadersThatNetHTTPTreatsApart(t *testing.T) {
+	s := serve(t, func(w http.ResponseWriter, r *http.Request) {
+		w.Header().Set("Content-Encoding", "gzip")
+		packed := gzip.NewWriter(w)
+		_, _ = fmt.Fprintf(packed, `[{"id":1,"name":%q}]`, r.Host)
+		_ = packed.Close()
+	})
+	job{service: "headers: {Host: tenant.test, Accept-Encoding: gzip}", sql: "SELECT name FROM items"}.run(t, s.URL).want(t, "'tenant.test'")
 }

@@ -46,12 +46,14 @@ func NewRun(from source.Source, options Options) *Run {
 	return r
 }
 
-// Stop ends the requests that plans have left under way.
-func (r *Run) Stop() { r.fetcher.Stop() }
+// Stop ends the requests that plans have left under way. They may finish until ctx is done.
+func (r *Run) Stop(ctx context.Context) { r.fetcher.Stop(ctx.Done()) }
 
 // Close stops the run, and frees its temporary files, and with them its results.
 func (r *Run) Close() error {
-	r.Stop()
+	now := make(chan struct{})
+	close(now)
+	r.fetcher.Stop(now)
 	return errors.Join(r.engine.Close(), r.spool.Close())
 }
 
@@ -137,7 +139,9 @@ func (r *Run) Execute(ctx context.Context, p *plan.Plan, partial bool) (*Result,
 
 // Supply has the result of the last plan stand for an access that was cut. It must hold all the rows that match the
 // access, with its Columns. Later plans then rest on all that the last one did.
-func (r *Run) Supply(cut source.Request, whole *Result) error { return r.fetcher.Supply(cut, whole.Each) }
+func (r *Run) Supply(cut source.Request, whole *Result) error {
+	return r.fetcher.Supply(cut, whole.Each)
+}
 
 // execution is one plan under way.
 type execution struct {

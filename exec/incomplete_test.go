@@ -95,6 +95,54 @@ func TestSplittingEndsQuicklyWhereItCannotHelp(t *testing.T) {
 	}
 }
 
+func TestPartsAreHeldAgainstTheWhole(t *testing.T) {
+	const yaml = head + `
+  things:
+    columns: {id: int, at: time}
+    keys: [[id]]
+    methods:
+      list: {get: /t, rows: data, total: total, bound: 3, range: {column: at, min: "2026-01-01T00:00:00Z", max: "2026-01-01T00:00:0%dZ", query: {r: "{low}{high}"}}}
+`
+	// A thing's id is ten times its second, plus a digit.
+	page := func(total int, ids ...int) string {
+		var rows []string
+		for _, id := range ids {
+			rows = append(rows, fmt.Sprintf(`{"id": %d, "at": "2026-01-01T00:00:0%dZ"}`, id, id/10))
+		}
+		return fmt.Sprintf(`{"total": %d, "data": [%s]}`, total, strings.Join(rows, ","))
+	}
+	slice := func(low, high int) string {
+		return fmt.Sprintf("/t?r=2026-01-01T00%%3A00%%3A0%dZ2026-01-01T00%%3A00%%3A0%dZ", low, high)
+	}
+	query := func(seconds int, service replies) ([]string, error) {
+		return newWorld(t, fmt.Sprintf(yaml, seconds), nil).handle(service).query("SELECT id FROM things", allrows.Options{})
+	}
+	got, err := query(2, replies{"/t": page(3, 1, 2, 21), slice(0, 1): page(2, 1, 2), slice(1, 2): page(2, 22, 23)})
+	refused(t, got, err, source.Cut, "None of its parts has a row that it gave", "id=21")
+	got, err = query(2, replies{"/t": page(4, 1, 11, 21), slice(0, 1): page(2, 1, 11), slice(1, 2): page(2, 11, 21)})
+	refused(t, got, err, source.Cut, "only 3 of its 4 rows")
+
+	seconds := replies{slice(0, 0): page(2, 1, 2), slice(1, 1): page(2, 11, 12), "/t": page(4, 1, 2, 11)}
+	if got, err = query(1, seconds); err != nil || len(got) != 4 {
+		t.Errorf("two seconds that make up the total: got %v, %v", got, err)
+	}
+	seconds["/t"] = page(5, 1, 2, 11)
+	got, err = query(1, seconds)
+	refused(t, got, err, source.Cut, "only 4 of its 5 rows")
+}
+
+func TestAnotherMethodIsHeldAgainstTheTotalOfACutOne(t *testing.T) {
+	got, err := newWorld(t, head+`
+  things:
+    columns: {id: int}
+    keys: [[id]]
+    methods:
+      new: {get: /new, rows: data, total: total, bound: 9, estimate: 1}
+      old: {get: /old, bound: 5, estimate: 4}
+`, nil).handle(replies{"/new": `{"total": 90, "data": [{"id": 1}]}`, "/old": `[{"id": 1}, {"id": 2}]`}).query("SELECT id FROM things", allrows.Options{})
+	refused(t, got, err, source.Contradiction, "things.new reports 90 rows, and things.old gave only 2")
+}
+
 func TestRowsThatMoveAreReadAgain(t *testing.T) {
 	const yaml = head + `
   things:

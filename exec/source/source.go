@@ -8,6 +8,7 @@ import (
 
 	"github.com/allrows/allrows/catalog"
 	"github.com/allrows/allrows/catalog/diag"
+	"github.com/allrows/allrows/exec/internal/excerpt"
 )
 
 // Source gives the rows of a catalog's methods, a page at a time. It must be safe for concurrent use.
@@ -43,7 +44,7 @@ type Fixed struct {
 func (r Request) Binding() string {
 	var parts []string
 	for _, f := range r.Fixed {
-		text := fmt.Sprintf("%s=%.200v", f.Column.Name, f.Values[0])
+		text := f.Column.Name + "=" + excerpt.Of(f.Values[0], 200)
 		if len(f.Values) > 1 {
 			text += fmt.Sprintf(" and %d more", len(f.Values)-1)
 		}
@@ -73,6 +74,8 @@ type Page struct {
 	Skipped int
 	// Next is empty on the last page.
 	Next string
+	// More says that the service itself tells of a next page, which outweighs a Total that has been reached.
+	More bool
 	// Ahead may guess the values of Next to come, so that their pages can be asked for at once.
 	Ahead []string
 	// Total is the number of rows that match, if HasTotal.

@@ -3,7 +3,6 @@ package paging
 import (
 	"errors"
 	"regexp"
-	"slices"
 	"strings"
 )
 
@@ -12,6 +11,8 @@ import (
 var (
 	linkTarget = regexp.MustCompile(`^[\s,]*<([^>]*)>`)
 	linkParam  = regexp.MustCompile(`^\s*;\s*([^\s=;,]*)\s*(?:=\s*(?:"((?:[^"\\]|\\.)*)"|([^;,]*)))?`)
+	// This allows for stray quotes and commas, and for the relation's long name.
+	nextRelation = regexp.MustCompile(`(?i)(^|[\s"',]|/assignments/relation/)next($|[\s"',\\])`)
 )
 
 var errUnreadableLink = errors.New("the Link header cannot be read, so it is not known whether there is a next page")
@@ -29,10 +30,13 @@ func nextLink(headers []string) (string, error) {
 				if strings.Contains(param[3], "<") {
 					return "", errUnreadableLink
 				}
-				relations := strings.Fields(strings.ToLower(strings.Trim(param[2]+param[3], "' ")))
-				if rest = rest[len(param[0]):]; strings.EqualFold(param[1], "rel") && slices.Contains(relations, "next") {
-					return target[1], nil
+				if rest = rest[len(param[0]):]; !strings.EqualFold(param[1], "rel") || !nextRelation.MatchString(param[2]+param[3]) {
+					continue
 				}
+				if target[1] == "" {
+					return "", errUnreadableLink
+				}
+				return target[1], nil
 			}
 		}
 	}

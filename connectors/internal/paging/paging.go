@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"net/http"
 	"net/url"
+	"regexp"
 	"strconv"
 	"strings"
 	"unicode/utf8"
@@ -34,6 +35,29 @@ type Page struct {
 	Entries int // what the service counts: the rows, or the parents of nested rows
 	Rows    int
 	IsList  bool
+}
+
+// LinksOn reports whether a list that has entries comes with a link to a next page.
+func (p Page) LinksOn() bool {
+	next, _ := nextLink(p.Header.Values("Link"))
+	return next != "" && p.IsList && p.Entries > 0
+}
+
+var contentRange = regexp.MustCompile(`^(\w+ )?\d+-(\d+)/(\d+)$`)
+
+func (p Page) endsShortOfItsRange() bool {
+	match := contentRange.FindStringSubmatch(p.Header.Get("Content-Range"))
+	if match == nil || match[1] == "bytes " || p.Entries == 0 {
+		return false
+	}
+	last, _ := strconv.Atoi(match[2])
+	total, _ := strconv.Atoi(match[3])
+	return last+1 < total
+}
+
+// IsNumbered reports whether the pages are asked for by their positions.
+func IsNumbered(p *catalog.Paging) bool {
+	return p != nil && (p.Style == "page" || p.Style == "offset")
 }
 
 // ErrNoCursor says that the service has more rows and no way to ask for them.
@@ -68,17 +92,20 @@ func Params(p *catalog.Paging, place Place) []request.Param {
 // Next returns the place of the page after this one, or nil. A short page is not the end unless the catalog says so,
 // since servers clamp sizes and thin pages.
 func Next(p *catalog.Paging, page Page) (*Place, error) {
-	if p == nil {
-		// A method without paging promises all its rows at once, and a service that pages shows that to be false.
-		if next, _ := nextLink(page.Header.Values("Link")); next != "" && page.IsList {
-			return nil, ErrNoCursor
-		}
+	var place *Place
+	var err error
+	short := p != nil && p.ShortPageIsLast && max(page.Entries, page.Rows) < p.Size
+	switch {
+	case p == nil:
+	case short && !page.LinksOn() && (p.More == "" || !reply.Truthy(page.Get(p.More))):
 		return nil, nil
+	default:
+		place, err = styles[p.Style].next(p, page)
 	}
-	if p.ShortPageIsLast && max(page.Entries, page.Rows) < p.Size && (p.More == "" || !reply.Truthy(page.Get(p.More))) {
-		return nil, nil
+	// The catalog has not told how the service pages, if its own headers say that there is more.
+	if place == nil && err == nil && (p == nil || p.More == "") && (page.LinksOn() || page.endsShortOfItsRange()) {
+		return nil, ErrNoCursor
 	}
-	place, err := styles[p.Style].next(p, page)
 	// A token is JSON, which would put other bytes in their place.
 	if place != nil && !utf8.ValidString(fmt.Sprint(*place)) {
 		return nil, errors.New("the way to the next page is not valid UTF-8")
@@ -88,7 +115,7 @@ func Next(p *catalog.Paging, page Page) (*Place, error) {
 
 // Ahead guesses the places after next, up to a number of rows, where pages are numbered.
 func Ahead(p *catalog.Paging, page Page, next Place, rows, most int) []Place {
-	if p.Style != "page" && p.Style != "offset" {
+	if !IsNumbered(p) {
 		return nil
 	}
 	var places []Place
@@ -242,8 +269,6 @@ type Token struct {
 	// Parents counts the entries so far, and Total is how many there should be, where rows are nested in them.
 	Parents int `json:",omitempty"`
 	Total   int `json:",omitempty"`
-	// Widest is the most entries that the access's first page shows a page to hold.
-	Widest int `json:",omitempty"`
 }
 
 func (t Token) String() string {

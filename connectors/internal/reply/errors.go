@@ -21,6 +21,9 @@ func (d *Document) Refused(m *catalog.Method) bool {
 		return Truthy(d.Get(e.Error))
 	}
 	marks := errorMarks(d.fields)
+	if e.Rows != "" && d.Get(e.Rows).IsArray() && !Truthy(d.Get(e.Rows)) {
+		marks = append(marks, faintMarks(d.fields)...)
+	}
 	if len(marks) == 0 {
 		return false
 	}
@@ -51,6 +54,26 @@ func errorMarks(fields map[string]gjson.Result) (keys []string) {
 	}
 	if status := fields["status"].Str; strings.EqualFold(status, "error") || strings.EqualFold(status, "fail") {
 		keys = append(keys, "status")
+	}
+	return keys
+}
+
+// faintMarks returns the keys that may as well describe what the reply is about. They count only beside an empty list,
+// which would otherwise end the access.
+func faintMarks(fields map[string]gjson.Result) (keys []string) {
+	for key, value := range fields {
+		var marked bool
+		switch strings.ReplaceAll(strings.ToLower(key), "_", "") {
+		case "error", "errors", "errorcode", "errormessage", "errordescription":
+			marked = Truthy(value)
+		case "ok", "success":
+			marked = strings.EqualFold(value.String(), "false")
+		case "status", "statuscode", "code":
+			marked = value.Int() >= 400 && value.Int() <= 599 || strings.HasPrefix(strings.ToLower(value.Str), "fail")
+		}
+		if marked {
+			keys = append(keys, key)
+		}
 	}
 	return keys
 }

@@ -84,6 +84,9 @@ func (r *rowReader) readNested(parent gjson.Result, alone bool) error {
 	case inner.Type != gjson.JSON && inner.Type != gjson.Null:
 		return fmt.Errorf("an entry of the reply has a single value at %q, where its rows should be", m.Endpoint.Nested)
 	}
+	if !alone && m.Relation.Key(m.Returns) == nil {
+		r.parentDigest = maphash.String(digestSeed, parent.Raw)
+	}
 	before := len(r.page.Rows) + r.page.Skipped
 	err := each(inner, func(item gjson.Result) error { return r.read(item, parent, !inner.IsArray()) })
 	// The cap may be on the parents, so one without rows counts towards it too.
@@ -145,6 +148,8 @@ type rowReader struct {
 	shape    shape
 	// witnessed says that some cell must come from the row itself, so that nothing else could pass for one.
 	witnessed bool
+	// parentDigest tells equal rows of two parents apart, where no key does.
+	parentDigest uint64
 }
 
 type field struct {
@@ -207,7 +212,7 @@ func (r *rowReader) read(item, parent gjson.Result, alone bool) error {
 			return err
 		}
 	}
-	digest := maphash.String(digestSeed, item.Raw)
+	digest := maphash.String(digestSeed, item.Raw) ^ r.parentDigest
 	const rowsAtOnce = 32
 	if len(r.spare) < len(r.cells) {
 		r.spare = make([]catalog.Value, len(r.cells)*min(1+len(r.page.Rows), rowsAtOnce))

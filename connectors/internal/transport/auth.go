@@ -145,6 +145,9 @@ func (s *oauthSigner) sign(r *http.Request) error {
 		token, err := s.config.Token(context.WithValue(r.Context(), oauth2.HTTPClient, &http.Client{Transport: s.client.pool, CheckRedirect: stay}))
 		if denied := (*oauth2.RetrieveError)(nil); errors.As(err, &denied) {
 			err = fmt.Errorf("the token endpoint answered %s: %s", denied.Response.Status, s.client.Secrets.Excerpt(string(denied.Body)))
+			if wait, told := retryAfter(denied.Response.Header); told {
+				s.client.pauseAll(wait)
+			}
 			if status := denied.Response.StatusCode; status < http.StatusInternalServerError && status != http.StatusTooManyRequests {
 				return final{err}
 			}
@@ -157,4 +160,16 @@ func (s *oauthSigner) sign(r *http.Request) error {
 	}
 	s.token.SetAuthHeader(r)
 	return nil
+}
+
+// renewToken drops an OAuth2 token that the service says has expired, and reports whether it did.
+func (c *Client) renewToken(response *http.Response) bool {
+	s, expires := c.signer.(*oauthSigner)
+	if !expires || response.StatusCode != http.StatusUnauthorized || !strings.Contains(response.Header.Get("WWW-Authenticate"), "invalid_token") {
+		return false
+	}
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.token = nil
+	return true
 }

@@ -2,13 +2,16 @@ package transport
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"io"
+	"maps"
 	"net/http"
 	"net/url"
 	"path"
+	"slices"
 	"sync"
 	"time"
 )
@@ -26,7 +29,8 @@ type call struct {
 
 	failures, throttles int
 	wait                time.Duration
-	gaveUp              bool
+	gaveUp, renewed     bool
+	lastFailure         string
 }
 
 // final marks an error that trying again would not change, and stopped one that came from a hook.
@@ -45,8 +49,10 @@ func (c *call) checkRedirect(next *http.Request, before []*http.Request) error {
 	if next.Method != before[0].Method {
 		return final{errors.New("the service redirected a POST, in a way that drops its body")}
 	}
-	// A careless rule for the last slash does this, and the rows would then be those of another request.
-	if last := before[len(before)-1].URL; last.RawQuery != "" && next.URL.RawQuery == "" && path.Clean(last.Path) == path.Clean(next.URL.Path) {
+	// A careless rule for a last slash or a new prefix does this, and the rows would then be those of another request.
+	last := before[len(before)-1].URL
+	keepsAny := slices.ContainsFunc(slices.Collect(maps.Keys(last.Query())), next.URL.Query().Has)
+	if last.RawQuery != "" && !keepsAny && path.Base(last.Path) == path.Base(next.URL.Path) {
 		return final{fmt.Errorf("the service redirected to %s, and dropped the parameters; write that path in the catalog", next.URL.EscapedPath())}
 	}
 	next.Header.Del("Referer")
@@ -65,7 +71,8 @@ func (c *call) RoundTrip(r *http.Request) (*http.Response, error) {
 	ctx, cancel := context.WithTimeoutCause(r.Context(), c.service.Timeout, fmt.Errorf("no whole reply within %v", c.service.Timeout))
 	defer cancel()
 	signed, began := r.Clone(ctx), time.Now()
-	signed.URL.User = nil
+	signed.URL.User, signed.Host = nil, cmp.Or(r.Header.Get("Host"), r.Host)
+	signed.Header.Del("Accept-Encoding") // net/http decodes only what it has asked for itself
 	if c.signer != nil {
 		if err := c.signer.sign(signed); err != nil {
 			return nil, err

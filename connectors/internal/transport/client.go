@@ -30,6 +30,8 @@ type Hooks struct {
 	After func(line string, remaining int)
 	// Waiting is told when the service has made all its requests wait.
 	Waiting func(message string, until time.Time)
+	// Stopped is told why a request was being retried, if a budget then ended it.
+	Stopped func(lastFailure string)
 }
 
 // Client is for one service. It is safe for concurrent use.
@@ -194,7 +196,7 @@ func (c *Client) Do(ctx context.Context, r Request) (*Reply, error) {
 	call := &call{Client: c, request: r, bucket: c.buckets[r.Method.Endpoint.Bucket]}
 	retrying := &retryablehttp.Client{
 		HTTPClient: &http.Client{Transport: call, CheckRedirect: call.checkRedirect},
-		RetryMax:   mostFailures + mostThrottles, CheckRetry: call.checkRetry, Backoff: call.backoff,
+		RetryMax:   mostFailures + mostThrottles + 1, CheckRetry: call.checkRetry, Backoff: call.backoff,
 		ErrorHandler: retryablehttp.PassthroughErrorHandler,
 	}
 	if err := c.checkOrigin(r.URL); err != nil {
@@ -214,10 +216,14 @@ func (c *Client) Do(ctx context.Context, r Request) (*Reply, error) {
 	if response != nil {
 		err = errors.Join(err, response.Body.Close())
 	}
-	if ctx.Err() != nil {
-		return nil, context.Cause(ctx)
+	var stop stopped
+	if errors.As(err, &stop); ctx.Err() != nil {
+		stop.error = context.Cause(ctx)
 	}
-	if stop := (stopped{}); errors.As(err, &stop) {
+	if stop.error != nil {
+		if call.lastFailure != "" && r.Hooks.Stopped != nil && !errors.Is(stop.error, context.Canceled) {
+			r.Hooks.Stopped(call.lastFailure)
+		}
 		return nil, stop.error
 	}
 	if failed := (*url.Error)(nil); errors.As(err, &failed) {

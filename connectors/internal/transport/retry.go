@@ -62,7 +62,7 @@ func (c *call) heed() {
 	}
 }
 
-func (c *call) pauseAll(wait time.Duration) {
+func (c *Client) pauseAll(wait time.Duration) {
 	for _, bucket := range c.buckets {
 		bucket.Pause(time.Now().Add(wait))
 	}
@@ -119,7 +119,13 @@ func (c *call) checkRetry(ctx context.Context, response *http.Response, err erro
 		c.throttles, c.wait = c.throttles+1, 0 // the limiter does the waiting
 	case err != nil || response.StatusCode == http.StatusRequestTimeout ||
 		response.StatusCode >= http.StatusInternalServerError && response.StatusCode != http.StatusNotImplemented:
-		c.failures, c.wait = c.failures+1, jittered(c.failures)
+		if c.failures, c.wait = c.failures+1, jittered(c.failures); err != nil {
+			c.lastFailure = c.Secrets.Redact(err.Error())
+		} else {
+			c.lastFailure = c.Describe(c.reply)
+		}
+	case !c.renewed && c.renewToken(response):
+		c.renewed, c.wait = true, 0
 	default:
 		return false, nil
 	}

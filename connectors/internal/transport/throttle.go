@@ -167,9 +167,14 @@ func readQuota(h http.Header) quota {
 	for _, prefix := range []string{"X-Ratelimit-", "Ratelimit-", "X-Rate-Limit-"} {
 		consider(h.Get(prefix+"Remaining"), h.Get(prefix+"Reset"))
 	}
-	if left := draftRemaining.FindStringSubmatch(h.Get("Ratelimit")); left != nil {
-		reset := append(draftReset.FindStringSubmatch(h.Get("Ratelimit")), "", "")
-		consider(left[1], reset[1])
+	policies := strings.Join(h.Values("Ratelimit"), ",")
+	resets := draftReset.FindAllStringSubmatch(policies, -1)
+	for i, left := range draftRemaining.FindAllStringSubmatch(policies, -1) {
+		if i < len(resets) {
+			consider(left[1], resets[i][1])
+		} else {
+			consider(left[1], "")
+		}
 	}
 	return q
 }

@@ -29,7 +29,13 @@ func (f *Fetcher) auditStore(s *store) error {
 	for _, other := range r.stores {
 		common := slices.DeleteFunc(slices.Clone(s.columns), func(c *catalog.Column) bool { return other.index(c) < 0 })
 		key := r.Key(common)
-		if other == s || key == nil {
+		if other == s {
+			continue
+		}
+		if err := s.auditTotals(other); err != nil {
+			return err
+		}
+		if key == nil {
 			continue
 		}
 		if err := missing(s, common, other, common, key, func(row table.Row, asked Access) error {
@@ -106,7 +112,7 @@ func missing(s *store, from []*catalog.Column, target *store, to, compared []*ca
 			at, shapes = len(shapes), append(shapes, shape{columns, paired(columns), map[string]*entry{}})
 		}
 		shapes[at].byKey[string(key)] = e
-		if err := eachRow(target, []*entry{e}, func(n int, row table.Row) error {
+		if err := target.each(e.spans, func(n int, row table.Row) error {
 			if found, err := given.Has(*targetKey, row); found || err != nil {
 				return err
 			}
@@ -120,7 +126,11 @@ func missing(s *store, from []*catalog.Column, target *store, to, compared []*ca
 		return nil
 	}
 	var key []byte
-	return eachRow(s, s.sortedEntries(), func(_ int, row table.Row) error {
+	var spans []table.Span
+	for _, e := range s.sortedEntries() {
+		spans = append(spans, e.spans...)
+	}
+	return s.each(spans, func(_ int, row table.Row) error {
 		for _, known := range shapes {
 			key = known.probe.Append(key[:0], row)
 			if e := known.byKey[string(key)]; e != nil && !probe.HasNull(row) {
@@ -134,15 +144,39 @@ func missing(s *store, from []*catalog.Column, target *store, to, compared []*ca
 	})
 }
 
-func eachRow(s *store, entries []*entry, visit func(int, table.Row) error) error {
-	for _, e := range entries {
-		for _, span := range e.spans {
-			if err := s.rows.Each(span, visit); err != nil {
-				return err
+func (s *store) each(spans []table.Span, visit func(int, table.Row) error) error {
+	for _, span := range spans {
+		if err := s.rows.Each(span, visit); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// auditTotals holds each access that was cut below its total against the whole ones that should have all its rows.
+func (s *store) auditTotals(other *store) error {
+	var wholes []*entry
+	for _, e := range s.sortedEntries() {
+		if !e.cut() || e.promised() <= 0 {
+			continue
+		}
+		if wholes == nil {
+			wholes = other.sortedEntries()
+		}
+		for _, w := range wholes {
+			if w.ended && !w.cut() && w.Low.IsNull() && w.counted < e.promised() && !slices.ContainsFunc(w.Fixed, e.leavesOpen) {
+				return e.contradiction(fmt.Sprintf("%v reports %d rows, and %v gave only %d", e.Request, e.total, w.Request, w.counted),
+					"Try again if the data changed during the run. Otherwise one of the two does not give every row.")
 			}
 		}
 	}
 	return nil
+}
+
+func (a Access) leavesOpen(fixed source.Fixed) bool {
+	return !slices.ContainsFunc(a.Fixed, func(own source.Fixed) bool {
+		return own.Column == fixed.Column && table.Same(own.Column.Domain, own.Values[0], fixed.Values[0])
+	})
 }
 
 // Check is one access to a bounded method that was read far enough to tell whether it is cut.

@@ -9,7 +9,7 @@ import (
 	"sync"
 
 	"github.com/allrows/allrows/catalog"
-	"github.com/allrows/allrows/catalog/diag"
+	"github.com/allrows/allrows/exec/internal/excerpt"
 	"github.com/allrows/allrows/exec/internal/table"
 )
 
@@ -42,10 +42,13 @@ type owner struct {
 func (r *relation) addStore(m *catalog.Method, columns []*catalog.Column, spool *table.Spool) *store {
 	s := &store{method: m, relation: r, columns: columns, rows: table.New(spool, len(columns)+1), entries: map[string]*entry{}}
 	if key := r.Key(columns); key != nil {
-		s.identity, s.keyed = s.key(key), true
-	} else if s.identity = s.key(r.Columns); s.identity != nil {
-		for i := range s.identity.Domains {
-			s.identity.Domains[i].NoCase = false
+		s.identity, s.keyed = *s.key(key), true
+	} else {
+		for i, column := range columns {
+			s.identity.Add(i, catalog.Domain{Type: column.Type})
+		}
+		if s.wholeRows = len(columns) == len(r.Columns); !s.wholeRows {
+			s.identity.Add(len(columns), catalog.Domain{Type: catalog.Int})
 		}
 	}
 	if r.stores = append(r.stores, s); r.ledgers == nil {
@@ -72,7 +75,7 @@ func (r *relation) addScan(overlaps bool) error {
 			continue
 		}
 		for _, e := range l.store.entries {
-			if err := eachRow(l.store, []*entry{e}, func(n int, row table.Row) error {
+			if err := l.store.each(e.spans, func(n int, row table.Row) error {
 				l.remember(n, row, e.pass)
 				return nil
 			}); err != nil {
@@ -87,7 +90,7 @@ func (l *ledger) ofIdentity() bool {
 	return l.store.keyed && slices.Equal(l.Key.Columns, l.store.identity.Columns)
 }
 
-func shown(v catalog.Value) string { return diag.Printable(fmt.Sprintf("%.80v", v)) }
+func shown(v catalog.Value) string { return excerpt.Of(v, 80) }
 
 func (s *store) show(row table.Row) string {
 	cells := make([]string, len(s.columns))
@@ -132,12 +135,16 @@ func (f *Fetcher) checkValue(e *entry, column *catalog.Column, row table.Row, v 
 	return nil
 }
 
+// keyDependency returns the key that is the identity of a keyed store.
+func (s *store) keyDependency() *catalog.Dependency {
+	key, all := s.relation.Key(s.columns), s.relation.Dependencies
+	return all[slices.IndexFunc(all, func(d *catalog.Dependency) bool { return d.IsKey && slices.Equal(d.From, key) })]
+}
+
 func (f *Fetcher) brokenKey(e *entry, earlier int, row table.Row) error {
 	s := e.store
-	key := s.relation.Key(s.columns)
-	at := slices.IndexFunc(s.relation.Dependencies, func(d *catalog.Dependency) bool { return d.IsKey && slices.Equal(d.From, key) })
 	return s.rows.At(earlier, func(old table.Row) error {
-		return f.brokenDependency(s.relation, s.relation.Dependencies[at], s.show(old), s.show(row))
+		return f.brokenDependency(s.relation, s.keyDependency(), s.show(old), s.show(row))
 	})
 }
 

@@ -156,6 +156,8 @@ func (f *Fetcher) divide(a Access, total int) (parts []Access, obstacle string) 
 		switch parts = f.slices(a, total); {
 		case !trusted(m.Range.Column):
 			parts, obstacle = nil, "It cannot be split, as it has rows outside the `min` and `max` of its range."
+		case parts == nil && m.Range.Column.Type == catalog.Time:
+			obstacle = fmt.Sprintf("It cannot be split further: too many rows have their %s within one second.", m.Range.Column.Name)
 		case parts == nil:
 			obstacle = fmt.Sprintf("It cannot be split further: too many rows have the same %s.", m.Range.Column.Name)
 		case complete:
@@ -190,6 +192,12 @@ func (f *Fetcher) slices(a Access, total int) []Access {
 	last := uint64(high) - uint64(low)
 	if t == catalog.Time {
 		last--
+	}
+	// Two whole seconds hold all the rows between them only if they make up a total that has not stuck at the cap.
+	if t == catalog.Time && high == low+1 && total > a.Method.Bound {
+		first, second := a, a
+		first.Low, first.High, second.Low, second.High = valueAt(t, low), valueAt(t, low), valueAt(t, high), valueAt(t, high)
+		return []Access{first, second}
 	}
 	if high <= low || last == 0 {
 		return nil

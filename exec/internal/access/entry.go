@@ -15,8 +15,8 @@ import (
 const (
 	// An access whose rows move is read this many times before the run gives up.
 	mostPasses = 4
-	// Services that filter after paging send empty pages, but not without end.
-	mostEmptyPages = 100
+	// Services that filter after paging send pages with nothing new, but not without end.
+	mostIdlePages = 100
 )
 
 // ErrShifted says that rows which a step has already used were read again, so the plan must start over.
@@ -29,6 +29,8 @@ type entry struct {
 	store  *store
 	turn   chan struct{} // holds a token while someone reads
 	passes int
+	// doubted is the sum of the rows up to the first that came on two pages, as the last pass had them.
+	doubted uint64
 	*pass
 	// offered says that a step which may stop early has been given all the rows there are, short of splitting.
 	offered  bool
@@ -40,6 +42,7 @@ type pass struct {
 	spans    []table.Span
 	received int // rows, with repeats
 	counted  int // rows, without those that were only sent twice
+	distinct int // rows that are like no other
 	skipped  int // entries that are no rows
 	next     string
 	pages    int
@@ -49,14 +52,21 @@ type pass struct {
 	// truncated says that the service owned to a cut, and absent that it did not know a value.
 	truncated, absent bool
 	unsorted          bool
-	abandoned         atomic.Bool
+	// thinned says that the pages up to the bound were used up, and that some before the last were short.
+	thinned bool
+	// repeats says that equal rows on two pages have been taken for two rows.
+	repeats   bool
+	abandoned atomic.Bool
 
 	// These are dropped when the pass ends.
 	asked   map[string]bool
 	digests map[uint64]bool
 	seen    table.Set
 	copies  map[int]int
-	empties int
+	idle    int           // pages in a row with nothing new
+	widest  int           // the most entries on a page
+	sum     uint64        // of the rows, where there is no key
+	lastSum uint64        // of those of the last page
 	last    catalog.Value // of the method's order column
 }
 
@@ -90,7 +100,7 @@ func (e *entry) hopeless() bool {
 
 // cut reports whether rows are, or may be, held back. Totals stick at the cap, so none can clear an access at its bound.
 func (e *entry) cut() bool {
-	return e.hopeless() || e.ended && (e.atBound() || e.total > e.counted+e.skipped)
+	return e.hopeless() || e.ended && (e.atBound() || e.thinned || e.total > e.counted+e.skipped)
 }
 
 // snapshot is an access as one reader leaves it.
@@ -109,7 +119,7 @@ func (f *Fetcher) read(ctx context.Context, e *entry, want Want) (snapshot, erro
 	}
 	defer e.unlock()
 	ahead := f.resume(e)
-	defer f.leave(ctx, e, ahead)
+	defer f.leave(e, ahead)
 
 	streamed := 0
 	var stop error
@@ -166,14 +176,17 @@ func (e *entry) surelyGoesOn(page source.Page) bool {
 }
 
 // shift is a sign that rows moved between two pages, so that one may have been skipped.
-type shift struct{ sign string }
+type shift struct {
+	sign    string
+	details []string
+}
 
 func (s *shift) Error() string { return s.sign }
 
 func (e *entry) restart(moved *shift) error {
 	if e.passes == mostPasses {
 		return e.contradiction(fmt.Sprintf("%v kept changing while it was read: %s, on each of %d tries", e.Request, moved.sign, mostPasses),
-			"Rows may have been skipped. Run the query when the data is quieter, or have the method sort by a unique column.")
+			append(moved.details, "Rows may have been skipped. Run the query when the data is quieter, or have the method sort by a unique column.")...)
 	}
 	lent := e.lent
 	e.abandoned.Store(true)
@@ -195,6 +208,8 @@ func (e *entry) gap() *source.IncompleteError {
 		cause = fmt.Sprintf("%v returned %d rows, its bound", e.Method, bound)
 	case e.atBound():
 		cause = fmt.Sprintf("%v returned %d rows, past its bound of %d", e.Method, e.received, bound)
+	case e.thinned:
+		cause = fmt.Sprintf("%v returned %d rows on thinned pages that reach its bound of %d", e.Method, e.received, bound)
 	case e.truncated:
 		cause = fmt.Sprintf("%v marked its reply as cut after %d rows", e.Method, e.counted)
 	case e.hopeless():

@@ -36,8 +36,10 @@ type store struct {
 	relation *relation
 	columns  []*catalog.Column // a row holds these, and then its digest
 	rows     *table.Table
-	identity *table.Key // tells its rows apart, if it can
-	keyed    bool       // identity is a key, and not just all the columns
+	// identity tells its rows apart: a key, or else all the relation's columns, or else those that are read and the digest.
+	identity  table.Key
+	keyed     bool
+	wholeRows bool // it has no key, and all the relation's columns
 
 	mu      sync.Mutex
 	entries map[string]*entry

@@ -90,10 +90,15 @@ func (f *Fetcher) getInParts(ctx context.Context, a Access, s snapshot, out Outp
 	if err != nil {
 		return out, err
 	}
-	// The parts must account for all that the whole had, or the catalog has not told where every row is.
-	if known := max(s.total, s.counted); whole.Gaps == nil && !whole.More && whole.Rows+whole.skipped < known {
-		s.gap.Details = append(s.gap.Details, fmt.Sprintf("Its parts hold only %d of its %d rows. Check the method's `range` and `filters`.", whole.Rows, known))
-		whole.Gaps = append(whole.Gaps, s.gap)
+	if whole.Gaps == nil && !whole.More {
+		lack, err := f.stores[a.Method].shortfall(s, whole)
+		if err != nil {
+			return out, err
+		}
+		if lack != "" {
+			s.gap.Details = append(s.gap.Details, lack, "Check the method's `range` and `filters`, or try again if the data changed during the run.")
+			whole.Gaps = append(whole.Gaps, s.gap)
+		}
 	}
 	if obstacle != "" {
 		s.gap.Details = append(s.gap.Details, obstacle)
@@ -105,7 +110,30 @@ func (f *Fetcher) getInParts(ctx context.Context, a Access, s snapshot, out Outp
 	return whole, nil
 }
 
-var errGap = errors.New("a part cannot be had whole")
+// shortfall says how the parts of an access fail to account for all that the whole had, if they do.
+// The catalog has then not told where every row is.
+func (s *store) shortfall(whole snapshot, parts Output) (string, error) {
+	key := s.identity
+	if !s.keyed {
+		key = *s.key(s.columns) // a digest may change with each reply
+	}
+	if lacked, err := s.firstLacked(key, whole.spans, parts.Spans, nil); lacked != "" || err != nil {
+		return "None of its parts has a row that it gave: " + lacked, err
+	}
+	// Slices of time share the instants between them.
+	rows, distinct := parts.Rows, table.Keyed{Table: s.rows, Key: s.identity}
+	err := s.each(parts.Spans, func(n int, row table.Row) error {
+		again, err := distinct.Has(s.identity, row)
+		if distinct.Add(s.identity.Hash(row), n); again {
+			rows--
+		}
+		return err
+	})
+	if known := max(whole.total, whole.counted); err == nil && rows+parts.skipped < known {
+		return fmt.Sprintf("Its parts hold only %d of its %d rows.", rows, known), nil
+	}
+	return "", err
+}
 
 func (f *Fetcher) getAll(ctx context.Context, parts []Access, want Want) (Output, error) {
 	var all Output
@@ -123,6 +151,7 @@ func (f *Fetcher) getAll(ctx context.Context, parts []Access, want Want) (Output
 		return all, nil
 	}
 	outputs := make([]Output, len(parts))
+	errGap := errors.New("a part cannot be had whole") // its own, so that it is told from that of the parts' parent
 	group, ctx := errgroup.WithContext(ctx)
 	group.SetLimit(Concurrency(parts[0].Method))
 	for i, part := range parts {

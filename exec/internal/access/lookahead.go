@@ -105,9 +105,9 @@ func (f *Fetcher) resume(e *entry) *lookahead {
 	return &lookahead{source: f.Source, pending: map[string]*future{}}
 }
 
-// leave ends a reader's requests, unless it was stopped while it still wanted them.
-func (f *Fetcher) leave(ctx context.Context, e *entry, l *lookahead) {
-	if ctx.Err() == nil || len(l.pending) == 0 {
+// leave ends a reader's requests, unless the access still wants them.
+func (f *Fetcher) leave(e *entry, l *lookahead) {
+	if e.ended || len(l.pending) == 0 {
 		l.close()
 		return
 	}
@@ -119,8 +119,16 @@ func (f *Fetcher) leave(ctx context.Context, e *entry, l *lookahead) {
 	f.parking.parked[parkingKey{e.store, e.key()}] = l
 }
 
-// Stop ends the requests that no reader came back for. No access may be under way.
-func (f *Fetcher) Stop() {
+// Stop ends the requests that no reader came back for, once they are done or patience is spent. No access may be under way.
+func (f *Fetcher) Stop(patience <-chan struct{}) {
+	for _, l := range f.parking.parked {
+		for _, request := range l.pending {
+			select {
+			case <-request.done:
+			case <-patience:
+			}
+		}
+	}
 	for _, l := range f.parking.parked {
 		l.discard()
 	}

@@ -18,35 +18,59 @@ type supply struct {
 // Supply files the whole output of an access that was cut, where Get finds it. No access may be under way.
 func (f *Fetcher) Supply(cut source.Request, each func(visit func(table.Row) error) error) error {
 	e := f.entry(Access{Request: cut})
-	s, key, first := e.store, *e.store.key(cut.Columns), e.store.rows.Len()
-	given := table.Keyed{Table: s.rows, Key: key}
+	s, key, given := e.store, *e.store.key(cut.Columns), table.Span{First: e.store.rows.Len()}
 	if err := each(func(values table.Row) error {
 		row := make(table.Row, len(s.columns)+1)
 		for i, at := range key.Columns {
 			row[at] = values[i]
 		}
-		span, err := s.rows.Append([]table.Row{row})
-		if err == nil {
-			given.Add(key.Hash(row), span.First)
-		}
+		_, err := s.rows.Append([]table.Row{row})
 		return err
 	}); err != nil {
 		return err
 	}
-	// The rows that came before the cut are a sample on which to test the other way.
-	if err := eachRow(s, []*entry{e}, func(_ int, row table.Row) error {
-		if r := cut.Method.Range; !cut.High.IsNull() && r.Column.Compare(row[s.index(r.Column)], cut.High) > 0 {
-			return nil // a fraction of a second past the end
-		}
-		if found, err := given.Has(key, row); found || err != nil {
-			return err
-		}
-		return e.contradiction(fmt.Sprintf("%v was cut, and the way round it lacks a row that it gave", cut), s.show(row),
+	given.End = s.rows.Len()
+	// What came before the cut is a sample on which to test the other way. A time may lie a fraction past its slice.
+	lacked, err := s.firstLacked(key, e.spans, []table.Span{given}, func(row table.Row) bool {
+		return !cut.High.IsNull() && cut.Method.Range.Column.Compare(row[s.index(cut.Method.Range.Column)], cut.High) > 0
+	})
+	if lacked == "" && s.relation.Key(cut.Columns) != nil && given.Len() < e.promised() {
+		lacked = fmt.Sprintf("It reports %d rows, and the way round gave %d.", e.total, given.Len())
+	}
+	if lacked != "" {
+		return e.contradiction(fmt.Sprintf("%v was cut, and the way round it lacks a row", cut), lacked,
 			"Try again if the data changed during the run. Otherwise a reference or a rule of the catalog is false.")
-	}); err != nil {
-		return err
 	}
-	e.supplied = append(e.supplied, supply{cut.Columns, table.Span{First: first, End: s.rows.Len()}})
-	f.reliance.kept = slices.Clone(f.reliance.current)
-	return nil
+	e.supplied, f.reliance.kept = append(e.supplied, supply{cut.Columns, given}), slices.Clone(f.reliance.current)
+	return err
+}
+
+// promised returns how many rows any other way to the access's rows must give, going by its total.
+func (e *entry) promised() int {
+	if endpoint := e.Method.Endpoint; !e.Low.IsNull() || endpoint != nil && endpoint.Skip != nil {
+		return 0
+	}
+	return e.total
+}
+
+// firstLacked shows the first row of the sample that the whole lacks, or returns "". Exempt may be nil.
+func (s *store) firstLacked(key table.Key, sample, whole []table.Span, exempt func(table.Row) bool) (lacked string, err error) {
+	had := table.Keyed{Table: s.rows, Key: key}
+	if err := s.each(whole, func(n int, row table.Row) error {
+		found, err := had.Has(key, row)
+		if !found {
+			had.Add(key.Hash(row), n)
+		}
+		return err
+	}); err != nil {
+		return "", err
+	}
+	err = s.each(sample, func(_ int, row table.Row) error {
+		found, err := had.Has(key, row)
+		if !found && err == nil && lacked == "" && (exempt == nil || !exempt(row)) {
+			lacked = s.show(row)
+		}
+		return err
+	})
+	return lacked, err
 }

@@ -16,10 +16,11 @@ var (
 	sizeParam   = newPattern(`^(perpage|pagesize|pagelimit|pagelen|limit|size|maxresults|top)$`)
 	cursorParam = newPattern(`^(cursor|pagecursor|startcursor|after|pageafter|pagetoken|nexttoken|nextpagetoken|continuationtoken|marker)$`)
 
-	nextURLField = newPattern(`^(links|paging|pagination|meta|info|odata)?next(url|href|link|pageurl|pagelink)?$`)
-	cursorField  = newPattern(`(next|end)(page)?(cursor|token|marker)$|^continuationtoken$|^(meta|paging|pagination)?(cursors?)?(next|after|cursor)$`)
-	moreField    = newPattern(`has(more|next|nextpage)$`)
-	cutField     = newPattern(`^(incompleteresults|truncated|istruncated)$`)
+	nextURLField  = newPattern(`^(links|paging|pagination|meta|info|odata)?next(url|href|link|pageurl|pagelink)?$`)
+	cursorField   = newPattern(`(next|end)(page)?(cursor|token|marker)$|^continuationtoken$|^(meta|paging|pagination)?(cursors?)?(next|after|cursor)$`)
+	nextPageField = newPattern(`nextpage(number)?$`)
+	moreField     = newPattern(`has(more|next|nextpage)$`)
+	cutField      = newPattern(`^(incompleteresults|truncated|istruncated)$`)
 	// A bare "count" is left alone. It may count one page, and a run would stop there.
 	totalField = newPattern(`^(meta|paging|pagination|info|odata|x)?total(count|results|items|elements|entries|records)?$`)
 
@@ -103,7 +104,11 @@ func (m *method) addPaging(op *operation, rows place) (taken []string) {
 		cut = cmp.Or(cut, more)
 		m.settings = append(m.settings, setting{key: "paging", yaml: "{style: link}", question: "no paging was found. Does one reply hold every row?"})
 	} else {
-		m.settings = append(m.settings, setting{"paging", flowMap(paging), "is this how the service pages?", true})
+		question := "is this how the service pages?"
+		if slices.Contains(paging, entry{"style", "page"}) && !slices.Contains(paging, entry{"first", "0"}) {
+			question += " If its pages count from 0, add `first: 0`."
+		}
+		m.settings = append(m.settings, setting{"paging", flowMap(paging), question, true})
 	}
 	if at := slices.IndexFunc(op.headers, func(name string) bool {
 		return totalField.compiled().MatchString(bare(name)) && token.compiled().MatchString(name)
@@ -126,6 +131,7 @@ func plainText(text string) string { return strings.ReplaceAll(text, "${", "$${"
 func (c clues) style() []entry {
 	page, offset, cursor := c.param(pageParam), c.param(offsetParam), c.param(cursorParam)
 	next, nextURL := c.place(cursorField, catalog.Text), c.place(nextURLField, catalog.Text)
+	nextPage := c.place(nextPageField, catalog.Int)
 	isURL := nextURL != nil && (strings.ContainsAny(nextURL.example, "/?") || nextURL.example == "" && (cursor == nil || next == nil))
 	switch {
 	// A service may send links only when it is asked for a page, so a sample that asked for one goes on doing so.
@@ -145,6 +151,8 @@ func (c clues) style() []entry {
 			paging = append(paging, entry{"more", more.path()})
 		}
 		return paging
+	case page == nil && nextPage != nil && c.sampled > 0:
+		return []entry{{"style", "cursor"}, {"param", "page"}, {"next", nextPage.path()}}
 	case page != nil:
 		paging := []entry{{"style", "page"}, {"param", plainText(page.name)}}
 		if s := page.shape; s != nil && cmp.Or(s.preset, s.least) == "0" {

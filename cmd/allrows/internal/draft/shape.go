@@ -218,7 +218,7 @@ func (p place) path() string {
 
 var (
 	identityFields = []string{"id", "uuid", "slug", "login", "key", "sha", "code", "number", "name"}
-	rowsFields     = []string{"data", "items", "results", "records", "value", "values", "entries", "content", "hits", "rows", "list", "result", "response"}
+	rowsFields     = []string{"data", "items", "results", "records", "value", "values", "entries", "content", "hits", "rows", "list", "result", "response", "embedded"}
 	envelopeField  = newPattern(`total|count|next|cursor|^has|page|offset|limit|^meta|links|^ok$|^success$|^errors?$|^warnings$|^odata`)
 )
 

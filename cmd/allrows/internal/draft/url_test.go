@@ -35,6 +35,10 @@ func TestDraftOfASample(t *testing.T) {
 		{"/people", "", `{"count": 1, "next": "http://127.0.0.1/people?p=2", "results": [{"name": "a"}]}`, []string{"rows: results", "paging: {style: next_url, next: next}"}},
 		{"/items", "", `{"items": ["a"], "total": 9, "skip": 0, "limit": 30}`,
 			[]string{`value: {type: text, path: "@this"}`, "paging: {style: offset, param: skip, size_param: limit, size: 30}", "total: total"}},
+		{"/things", "", `{"data": [{"id": 1}], "meta": {"next_page": 2}}`, []string{"paging: {style: cursor, param: page, next: meta.next_page}"}},
+		{"/things", "", `{"_embedded": {"things": [{"id": 1}]}, "_links": {"next": {"href": "/things?p=2"}}}`,
+			[]string{"rows: _embedded.things", "paging: {style: next_url, next: _links.next.href}"}},
+		{"/things?page=1", "", `[{"id": 1}]`, []string{"add `first: 0`"}},
 		{"/charges?limit=10", "", `{"data": [{"id": "c"}], "has_more": true}`, []string{"truncated: has_more", "# paging:"}},
 	} {
 		base := serve(t, func(w http.ResponseWriter, r *http.Request) {
