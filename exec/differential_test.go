@@ -1,6 +1,7 @@
 package exec_test
 
 import (
+	"errors"
 	"flag"
 	"fmt"
 	"math/rand/v2"
@@ -131,6 +132,15 @@ func TestWrittenQueriesAgreeWithSQLite(t *testing.T) {
 		`SELECT 1, 'two', NULL, 1e999, 9223372036854775807, -9223372036854775808`,
 		`VALUES (1, 'a'), (2, 'b') UNION SELECT id, name FROM teams WHERE id = 3`,
 		`SELECT name, max(id) FROM teams`,
+		`SELECT count(*), (SELECT city FROM teams WHERE id = 2), 2 IN (SELECT id FROM teams) FROM players WHERE role = 'nonesuch'`,
+		`SELECT count(*) FROM players WHERE team = NULL HAVING EXISTS (SELECT 1 FROM teams)`,
+		`SELECT max(id), (SELECT count(*) + (SELECT max(id) FROM games) FROM goals WHERE player = p.id) FROM players p WHERE id = 999`,
+		`SELECT id FROM (SELECT id FROM games ORDER BY round, id) LIMIT 3`,
+		`WITH s AS (SELECT id FROM players ORDER BY rating DESC, id) SELECT * FROM s LIMIT 2`,
+		`SELECT id, (SELECT count(DISTINCT city) FROM (SELECT city COLLATE NOCASE FROM teams)) FROM teams`,
+		`SELECT id, 1 AS k FROM games ORDER BY +k DESC, id LIMIT 2`,
+		`SELECT max(round), count(*) FROM games`,
+		`SELECT max(round) + 1 FROM games WHERE home = 999`,
 		`SELECT count(*) FROM goals a JOIN goals b USING (player)`,
 		`SELECT t.id FROM teams t WHERE t.id IN (SELECT home FROM games ORDER BY round DESC, id LIMIT 3)`,
 	}
@@ -141,6 +151,71 @@ func TestWrittenQueriesAgreeWithSQLite(t *testing.T) {
 			if want := sqlite.query(sql); err != nil || !slices.Equal(sorted(got), sorted(want)) {
 				t.Errorf("%s\ngot  %v, %v\nwant %v", sql, got, err, want)
 			}
+		}
+	}
+}
+
+func TestAnEntryOfWithThatDiffersAtEachUseIsRefused(t *testing.T) {
+	w, _ := clubWorld(t, 0)
+	const sample = "(SELECT id FROM games ORDER BY random() LIMIT 2) SELECT count(*) FROM s"
+	if got, err := w.query("WITH s AS "+sample, allrows.Options{}); err != nil || fmt.Sprint(got) != "[[2]]" {
+		t.Errorf("used once: got %v, %v", got, err)
+	}
+	for _, sql := range []string{"WITH s AS " + sample + " JOIN s b USING (id)", "WITH s AS MATERIALIZED " + sample} {
+		if _, err := w.query(sql, allrows.Options{}); !errors.As(err, new(allrows.InputError)) {
+			t.Errorf("%s: got %v; want a refusal", sql, err)
+		}
+	}
+}
+
+// Here a player can only be looked up, so each query has a plan only if its form supplies the input.
+func TestFormsThatSupplyAnInput(t *testing.T) {
+	w := newWorld(t, head+`
+  games:
+    columns: {id: int, player: int, sub: {type: int, nullable: true}}
+    keys: [[id]]
+    methods: {list: {get: /games}}
+  players:
+    columns: {id: int, size: int}
+    keys: [[id]]
+    methods: {by_id: {inputs: [id], get: "/players/{id}", empty_on: [404]}}
+`, nil)
+	data := database{
+		"games":   append(series(6, func(i int) []int { return []int{i, 2 * i, i} }), row{number(7), number(1), {}}),
+		"players": series(8, func(i int) []int { return []int{i, i % 3} }),
+	}
+	sqlite := newOracle(t, w.serve(data).Catalogs()[0], data)
+	for _, sql := range []string{
+		"SELECT * FROM players WHERE id = (SELECT min(player) FROM games)",
+		"SELECT * FROM players WHERE (SELECT player FROM games WHERE id = 3) = id",
+		"WITH p AS (SELECT 3 AS id) SELECT * FROM players WHERE id = (SELECT id FROM p)",
+		"SELECT * FROM players WHERE id IN (SELECT player + 1 FROM games)",
+		"SELECT * FROM players WHERE id IN (SELECT min(player) FROM games GROUP BY id % 2)",
+		"WITH s AS (SELECT id, -sub + 9 AS k FROM games) SELECT s.id, p.size FROM s JOIN players p ON p.id = s.k",
+		"SELECT id FROM games WHERE player NOT IN (SELECT id FROM players WHERE size > 0)",
+		"SELECT id, player IN (SELECT id FROM players) FROM games",
+		"SELECT id FROM games WHERE id = 7 OR sub IN (SELECT id FROM players WHERE size = 1)",
+		"SELECT * FROM players WHERE id IN (1 + 1, abs(-3))",
+		"SELECT g.id, p.size FROM games g JOIN players p ON p.id IN (g.id, g.player)",
+		"SELECT g.id, p.size FROM games g JOIN players p ON p.id = -g.sub + 9",
+		"SELECT * FROM players WHERE id IS 3",
+		"SELECT * FROM players WHERE (id, size) IN ((1, 1), (2, 0)) OR (id, size) = (3, 0)",
+		"SELECT max(id), (SELECT size FROM players WHERE id = g.sub) FROM games g WHERE id < 5",
+		"SELECT sum((SELECT size FROM players WHERE id = g.player + 0)) FROM games g",
+	} {
+		got, err := w.query(sql, allrows.Options{})
+		if want := sqlite.query(sql); err != nil || len(want) == 0 || !slices.Equal(sorted(got), sorted(want)) {
+			t.Errorf("%s\ngot  %v, %v\nwant %v", sql, got, err, want)
+		}
+	}
+	// The first two need to know whether there is any player at all, and the last every one.
+	for _, sql := range []string{
+		"SELECT id FROM games WHERE sub NOT IN (SELECT id FROM players)",
+		"SELECT sub IN (SELECT id FROM players) FROM games",
+		"SELECT * FROM players WHERE id IS TRUE",
+	} {
+		if _, err := w.query(sql, allrows.Options{}); !errors.As(err, new(*allrows.NoPlanError)) {
+			t.Errorf("%s: got %v; want no plan", sql, err)
 		}
 	}
 }

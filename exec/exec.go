@@ -126,8 +126,11 @@ func (r *Run) Execute(ctx context.Context, p *plan.Plan, partial bool) (*Result,
 	if err := r.fetcher.Prepare(p); err != nil {
 		return nil, err
 	}
-	x := &execution{Run: r, plan: p, partial: partial, take: max(1, p.Limit+p.Skipped), loaded: map[int]*output{}}
-	result, err := x.rounds(ctx)
+	x := &execution{Run: r, plan: p, partial: partial, loaded: map[int]*output{}}
+	result, err := x.stages(ctx)
+	for errors.Is(err, access.ErrShifted) {
+		result, err = x.stages(ctx)
+	}
 	if err == nil {
 		err = r.fetcher.Audit()
 	}
@@ -153,24 +156,37 @@ type execution struct {
 	loaded  map[int]*output // what SQLite holds for each core
 }
 
-func (x *execution) rounds(ctx context.Context) (*Result, error) {
+func (x *execution) stages(ctx context.Context) (*Result, error) {
 	x.outputs = make([]*output, len(x.plan.Steps))
-	for {
-		if err := x.round(ctx); errors.Is(err, access.ErrShifted) {
-			clear(x.outputs)
-			continue
-		} else if err != nil {
+	last := len(x.plan.Stages) - 1
+	for _, stage := range x.plan.Stages[:last] {
+		result, err := x.rounds(ctx, stage, func() (*Result, error) { return x.evaluateOver(ctx, stage.Cores, "SELECT 1 FROM ("+stage.SQL+")", 1) })
+		if err != nil {
+			return nil, err
+		}
+		// To the rest of the plan, what completes the subquery is all that there is.
+		for _, index := range stage.Cores {
+			x.outputs[x.plan.Cores[index].Step].status = status{gaps: result.Gaps}
+		}
+	}
+	return x.rounds(ctx, x.plan.Stages[last], func() (*Result, error) { return x.remainder(ctx, x.plan.Stages[last]) })
+}
+
+// rounds fetches more and more for a stage's cores, until its rows are complete.
+func (x *execution) rounds(ctx context.Context, stage plan.Stage, rows func() (*Result, error)) (*Result, error) {
+	for x.take = max(1, stage.Limit+stage.Skipped); ; x.take *= 2 {
+		if err := x.round(ctx, stage.Cores); err != nil {
 			return nil, err
 		}
 		var all status
-		for _, c := range x.plan.Cores {
-			all.add(x.outputs[c.Step].status)
+		for _, index := range stage.Cores {
+			all.add(x.outputs[x.plan.Cores[index].Step].status)
 		}
 		last := !all.more || slices.ContainsFunc(all.gaps, func(gap *source.IncompleteError) bool { return gap.Reason == source.Budget })
-		mayBeEnough := x.plan.Limit >= 0 && (!x.plan.Ordered || all.gaps == nil)
+		mayBeEnough := stage.Limit >= 0 && (!stage.Ordered || all.gaps == nil)
 		if mayBeEnough || last && (all.gaps == nil || x.partial) {
-			result, err := x.remainder(ctx)
-			if err != nil || mayBeEnough && result.Len() == x.plan.Limit {
+			result, err := rows()
+			if err != nil || mayBeEnough && result.Len() == stage.Limit {
 				return result, err
 			}
 			if result.Gaps = all.gaps; last && (all.gaps == nil || x.partial) {
@@ -180,7 +196,6 @@ func (x *execution) rounds(ctx context.Context) (*Result, error) {
 		if last {
 			return nil, all.gaps[0]
 		}
-		x.take *= 2
 	}
 }
 

@@ -64,7 +64,7 @@ func TestAnAccessHasOneOutputARun(t *testing.T) {
 		Bindings: []plan.Binding{{Column: r.Columns[0], Term: plan.Term{IsVar: true}}},
 	}
 	p := &plan.Plan{
-		Guarantee: plan.Proved, Limit: -1, Variables: []plan.Variable{{Domain: r.Columns[0].Domain}},
+		Guarantee: plan.Proved, Stages: []plan.Stage{{Cores: []int{0}, Limit: -1}}, Variables: []plan.Variable{{Domain: r.Columns[0].Domain}},
 		Steps: []plan.Step{call, call, {Op: plan.OpJoin, Inputs: []int{0, 1}, Output: []plan.Var{0}}},
 		Cores: []plan.Core{{Step: 2, Columns: []plan.Var{0}}}, Direct: []int{0},
 	}
@@ -201,17 +201,26 @@ func TestRequestsAreFew(t *testing.T) {
 	w := newWorld(t, yaml, nil)
 	sqlite := newOracle(t, w.Catalogs()[0], things(200))
 	for sql, want := range map[string]int{
-		"SELECT id FROM things ORDER BY id DESC LIMIT 10":                  1,
-		"SELECT weight FROM things ORDER BY id DESC LIMIT 3 OFFSET 1":      1 + 4,
-		"SELECT id FROM things ORDER BY id DESC, size LIMIT 9":             1,
-		"SELECT id FROM things ORDER BY id DESC LIMIT 50":                  5,
-		"SELECT id FROM things ORDER BY id LIMIT 3":                        1 + 20,
-		"SELECT weight FROM things WHERE id > 190 AND size % 2 ORDER BY 1": 1 + 5,
-		"SELECT count(*) FROM things WHERE id > 20 + 0.5 AND id < 41":      2,
-		"SELECT count(*) FROM things WHERE id > 200":                       0,
-		"SELECT weight FROM things ORDER BY size, id LIMIT 2":              1 + 20 + 2,
-		"SELECT EXISTS (SELECT 1 FROM things WHERE size = 12)":             1,
-		"SELECT id FROM things WHERE id = 1 AND id = 2":                    0,
+		"SELECT id FROM things ORDER BY id DESC LIMIT 10":                                                              1,
+		"SELECT weight FROM things ORDER BY id DESC LIMIT 3 OFFSET 1":                                                  1 + 4,
+		"SELECT id FROM things ORDER BY id DESC, size LIMIT 9":                                                         1,
+		"SELECT id FROM things ORDER BY id DESC LIMIT 50":                                                              5,
+		"SELECT id FROM things ORDER BY id LIMIT 3":                                                                    1 + 20,
+		"SELECT weight FROM things WHERE id > 190 AND size % 2 ORDER BY 1":                                             1 + 5,
+		"SELECT count(*) FROM things WHERE id > 20 + 0.5 AND id < 41":                                                  2,
+		"SELECT count(*) FROM things WHERE id > 200":                                                                   0,
+		"SELECT weight FROM things ORDER BY size, id LIMIT 2":                                                          1 + 20 + 2,
+		"SELECT EXISTS (SELECT 1 FROM things WHERE size = 12)":                                                         1,
+		"SELECT id FROM things WHERE 1 = 0":                                                                            0,
+		"SELECT weight FROM things WHERE 7 IS NULL OR id = 7":                                                          1,
+		"SELECT max(id) FROM things":                                                                                   1,
+		"SELECT sum(id) FROM (SELECT id FROM things ORDER BY id DESC LIMIT 9)":                                         1,
+		"SELECT count(*) FROM (SELECT id FROM things LIMIT 12)":                                                        2,
+		"SELECT weight FROM things WHERE id = (SELECT max(id) FROM things)":                                            1 + 1,
+		"SELECT a.id, b.weight FROM things a LEFT JOIN things b ON b.id = a.size + 0 AND 0 ORDER BY a.id DESC LIMIT 3": 1,
+		"SELECT a.id, b.weight FROM things a LEFT JOIN things b ON b.id = a.size ORDER BY a.id DESC LIMIT 3":           1 + 3,
+		"SELECT id, (SELECT weight FROM things WHERE id = a.size) FROM things a ORDER BY id DESC LIMIT 2 OFFSET 1":     1 + 3,
+		"SELECT id FROM things WHERE id = 1 AND id = 2":                                                                0,
 	} {
 		got, err := w.serve(things(200)).query(sql, allrows.Options{})
 		if sent := w.requests(); err != nil || !slices.Equal(got, sqlite.query(sql)) || len(sent) > want {
@@ -243,20 +252,32 @@ func TestTimesCompareAsInstants(t *testing.T) {
 			{"id": 2, "at": "2026-01-31T01:00:00+01:00", "day": "2026-01-31"}, {"id": 3, "at": "2026-01-31T00:00:00.25Z", "day": "2026-02-01"}]`)
 	}))
 	for condition, want := range map[string]string{
-		"at = '2026-01-31'":                      "[[2]]",
-		"at <= '2026-01-31'":                     "[[1] [2]]",
-		"at > '2026-01-30 19:00-05:00'":          "[[3]]",
-		"at IN ('20260131T000000Z', '2025')":     "[[2]]",
-		"at >= datetime('2026-01-30', '+1 day')": "[[2] [3]]",
-		"day = at":                               "[[2]]",
-		"day = '2026-01-31T00:00:00Z'":           "[[2]]",
-		"day < '2026-02'":                        "[[1] [2]]",
-		"date(at) = '2026-01-31'":                "[[2] [3]]",
-		"at = (SELECT max(at) FROM events)":      "[[3]]",
-		"at < date('now', '+99 years')":          "[[1] [2] [3]]",
+		"at = '2026-01-31'":                             "[[2]]",
+		"at <= '2026-01-31'":                            "[[1] [2]]",
+		"at > '2026-01-30 19:00-05:00'":                 "[[3]]",
+		"at IN ('20260131T000000Z', '2025')":            "[[2]]",
+		"at >= datetime('2026-01-30', '+1 day')":        "[[2] [3]]",
+		"day = at":                                      "[[2]]",
+		"day = '2026-01-31T00:00:00Z'":                  "[[2]]",
+		"day < '2026-02'":                               "[[1] [2]]",
+		"date(at) = '2026-01-31'":                       "[[2] [3]]",
+		"at = (SELECT max(at) FROM events)":             "[[3]]",
+		"at < date('now', '+99 years')":                 "[[1] [2] [3]]",
+		"coalesce(at, day) >= '20260131'":               "[[2] [3]]",
+		"'2026-01-31 00:00' < CASE WHEN id THEN at END": "[[3]]",
+		"(SELECT max(at) FROM events e WHERE e.id = events.id) > '2026-01-31 00:00'":                           "[[3]]",
+		"id IN (SELECT id FROM events GROUP BY id HAVING max(at) BETWEEN '2026-01-30 23:59' AND '2026-01-31')": "[[1] [2]]",
+		"id IN (SELECT id FROM (SELECT id, max(at) m FROM events GROUP BY id) WHERE m IN ('2026-01-31'))":      "[[2]]",
+		"id = (SELECT id FROM (SELECT id, max(at) m FROM events GROUP BY id ORDER BY m DESC LIMIT 1))":         "[[3]]",
+		"at = (SELECT max(ifnull(at, day)) FROM events)":                                                       "[[3]]",
 	} {
 		if got, err := w.query("SELECT id FROM events WHERE "+condition+" ORDER BY at", allrows.Options{}); err != nil || fmt.Sprint(got) != want {
 			t.Errorf("%s: got %v, %v; want %s", condition, got, err, want)
+		}
+	}
+	for _, condition := range []string{"at > unixepoch('now') - 60", "at > strftime('%s', '2026-01-31')", "ifnull(at, day) > 2026", "ifnull(at, day) > '1/2/26'"} {
+		if _, err := w.query("SELECT id FROM events WHERE "+condition, allrows.Options{}); !strings.Contains(fmt.Sprint(err), "not a time") {
+			t.Errorf("%s: got %v; want a refusal", condition, err)
 		}
 	}
 }

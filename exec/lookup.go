@@ -258,7 +258,8 @@ func (l *lookup) get(ctx context.Context, r *route, a access.Access, stream func
 		out.Spans, err = withoutLastTies(r, out.Spans)
 	}
 	for i, gap := range out.Gaps {
-		if gap.Reason == source.Cut {
+		// A value that could not be sent has no Method, and is not worth a way round that may scan all there is.
+		if gap.Reason == source.Cut && gap.Method != nil {
 			out.Gaps[i] = new(*gap) // a source may give one error many times
 			out.Gaps[i].Access = &source.Request{Method: a.Method, Fixed: a.Fixed, Low: a.Low, High: a.High, Columns: r.bound}
 		}

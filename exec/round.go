@@ -68,17 +68,30 @@ func (o *output) stream(ctx context.Context, visit func(int, table.Row) error, c
 	}
 }
 
-// round runs every step whose table could still grow.
-func (x *execution) round(ctx context.Context) error {
+// round runs every step that the cores need, and whose table could still grow.
+func (x *execution) round(ctx context.Context, cores []int) error {
+	needed := make([]bool, len(x.plan.Steps))
+	need := func(cores []int) {
+		for _, index := range cores {
+			needed[x.plan.Cores[index].Step] = true
+		}
+	}
+	need(cores)
+	for i, step := range slices.Backward(x.plan.Steps) {
+		if needed[i] = needed[i] && (x.outputs[i] == nil || x.outputs[i].more); needed[i] {
+			need(step.Cores)
+			for _, input := range step.Inputs {
+				needed[input] = true
+			}
+		}
+	}
 	group, ctx := errgroup.WithContext(ctx)
 	var runs []*stepRun
 	for i := range x.plan.Steps {
-		step := &x.plan.Steps[i]
-		if x.outputs[i] != nil && !x.outputs[i].more {
-			continue
+		if step := &x.plan.Steps[i]; needed[i] {
+			x.outputs[i] = &output{Table: table.New(&x.spool, len(step.Output)), vars: step.Output, done: make(chan struct{})}
+			runs = append(runs, x.newStepRun(step, x.outputs[i]))
 		}
-		x.outputs[i] = &output{Table: table.New(&x.spool, len(step.Output)), vars: step.Output, done: make(chan struct{})}
-		runs = append(runs, x.newStepRun(step, x.outputs[i]))
 	}
 	for _, run := range runs {
 		group.Go(func() error { return run.run(ctx) })

@@ -3,6 +3,7 @@ package exec
 import (
 	"context"
 	"errors"
+	"math"
 	"slices"
 	"strings"
 
@@ -13,19 +14,23 @@ import (
 )
 
 // remainder makes the answer from the cores.
-func (x *execution) remainder(ctx context.Context) (*Result, error) {
+func (x *execution) remainder(ctx context.Context, whole plan.Stage) (*Result, error) {
 	if x.plan.Direct != nil && x.plan.Cores[0].Repeats == nil {
 		return &Result{rows: x.outputs[x.plan.Cores[0].Step].Table, pick: x.plan.Direct}, nil
 	}
-	result := &Result{rows: table.New(&x.spool, len(x.plan.Columns))}
+	return x.evaluateOver(ctx, whole.Cores, whole.SQL, len(x.plan.Columns))
+}
+
+func (x *execution) evaluateOver(ctx context.Context, cores []int, sql string, width int) (*Result, error) {
+	result := &Result{rows: table.New(&x.spool, width)}
 	writer := table.NewWriter(result.rows)
 	err := x.engine.Use(ctx, func(conn *sqlite.Conn) error {
-		for i := range x.plan.Cores {
-			if err := x.load(ctx, conn, i); err != nil {
+		for _, index := range cores {
+			if err := x.load(ctx, conn, index); err != nil {
 				return err
 			}
 		}
-		return conn.Answer(ctx, x.plan.SQL, len(x.plan.Columns), writer.Add)
+		return conn.Answer(ctx, sql, width, writer.Add)
 	})
 	if err != nil {
 		return nil, err
@@ -227,6 +232,10 @@ func (s *stepRun) evaluate(ctx context.Context, conn *sqlite.Conn, given *table.
 func asType(t catalog.Type, v catalog.Value) (catalog.Value, bool) {
 	switch t {
 	case catalog.Int:
+		// SQLite keeps this one a float, though it equals the least integer.
+		if v == catalog.FloatValue(math.MinInt64) {
+			v = catalog.IntValue(math.MinInt64)
+		}
 		return v, v.Kind() == catalog.KindInt
 	case catalog.Bool:
 		return v, v == catalog.IntValue(0) || v == catalog.IntValue(1)

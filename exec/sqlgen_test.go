@@ -89,6 +89,14 @@ func (g *generator) condition(scope, outer []field, depth int) string {
 	switch roll := g.IntN(100); {
 	case roll < 20:
 		return f.sql + " = " + literal()
+	case roll < 23:
+		other := pick(g, scope)
+		pair := func() string { return "(" + literal() + ", " + pick(g, literals[other.kind]) + ")" }
+		row := "(" + f.sql + ", " + other.sql + ")"
+		return pick(g, []string{
+			f.sql + " IS " + literal(), row + " = " + pair(), row + " IN (" + pair() + ", " + pair() + ")",
+			f.sql + " IN (" + g.like(f, scope).sql + ", " + literal() + ")", literal() + " IS NULL", "1 = 0",
+		})
 	case roll < 30:
 		return fmt.Sprintf("%s %s (%s, %s, %s)", f.sql, pick(g, []string{"IN", "IN", "NOT IN"}), literal(), literal(), literal())
 	case roll < 42:
@@ -101,19 +109,27 @@ func (g *generator) condition(scope, outer []field, depth int) string {
 		return g.equality(scope, append(slices.Clip(scope), outer...))
 	case roll < 78:
 		return fmt.Sprintf("%s(%s %s %s)", pick(g, []string{"", "", "", "NOT "}), g.condition(scope, outer, depth-1), pick(g, []string{"OR", "OR", "AND"}), g.condition(scope, outer, depth-1))
-	case roll < 87:
+	case roll < 82:
+		// The key makes it one row at most.
+		name := pick(g, []string{"teams", "players", "games"})
+		return fmt.Sprintf("%s = (SELECT %s FROM %s WHERE id = %s)", f.sql, g.like(f, tables[name]).sql, name, pick(g, []string{"1", "3", pick(g, scope).sql}))
+	case roll < 88:
 		sub, _ := g.block(scope, depth-1, 1, false)
 		return pick(g, []string{"", "NOT "}) + "EXISTS (" + sub + ")"
 	case roll < 97:
 		sub, _ := g.query(pick(g, [][]field{nil, nil, scope}), depth-1, 1)
 		return f.sql + pick(g, []string{" IN (", " IN (", " NOT IN ("}) + sub + ")"
 	}
-	return f.sql + " >= " + g.scalar(scope, depth-1)
+	return f.sql + pick(g, []string{" >= ", " = "}) + g.scalar(scope, depth-1)
 }
 
 func (g *generator) scalar(outer []field, depth int) string {
 	from, scope, where := g.fromWhere(outer, depth)
-	return fmt.Sprintf("(SELECT %s FROM %s%s)", g.aggregate(scope), from, where)
+	result := g.aggregate(scope)
+	if depth > 0 && g.chance(25) {
+		result += " + " + g.scalar(outer, depth-1)
+	}
+	return fmt.Sprintf("(SELECT %s FROM %s%s)", result, from, where)
 }
 
 func (g *generator) aggregate(scope []field) string {
@@ -238,8 +254,24 @@ func selectList(sql string) string {
 	return list
 }
 
+// winners returns the first rows of a table by its key, with at most one row of each of some others beside them.
+func (g *generator) winners() string {
+	name := pick(g, []string{"teams", "players", "games"})
+	var scope []field
+	for _, c := range tables[name] {
+		scope = append(scope, field{"w." + c.sql, c.kind})
+	}
+	results := []string{pick(g, scope).sql, "p.nick", g.scalar(scope, 0), "w.id"}[g.IntN(3):]
+	where := pick(g, []string{"", " WHERE " + g.condition(scope, nil, 0)})
+	return fmt.Sprintf("SELECT %s FROM %s w LEFT JOIN players p ON p.id = %s%s ORDER BY %s%s, w.id LIMIT %d%s", strings.Join(results, ", "),
+		name, pick(g, scope).sql, where, pick(g, scope).sql, pick(g, []string{"", " DESC"}), g.IntN(6), pick(g, []string{"", " OFFSET 2"}))
+}
+
 func generateSQL(seed uint64) string {
 	g := &generator{Rand: rand.New(rand.NewPCG(seed, 1))}
+	if g.chance(5) {
+		return g.winners()
+	}
 	sql, _ := g.query(nil, g.IntN(3), 1+g.IntN(3))
 	if g.with != nil {
 		return "WITH " + strings.Join(g.with, ", ") + " " + sql

@@ -15,9 +15,13 @@ import (
 
 // link puts the branches of all the cores into one list of steps.
 func link(query *split.Query, cores []*decide.Core) *plan.Plan {
-	p := &plan.Plan{
-		Guarantee: guarantee(cores), SQL: query.SQL, Columns: query.Columns, Direct: query.Direct,
-		Monotone: query.Monotone, Limit: query.Limit, Skipped: query.Skipped,
+	p := &plan.Plan{Guarantee: guarantee(cores), SQL: query.SQL, Columns: query.Columns, Direct: query.Direct, Monotone: query.Monotone}
+	for _, stage := range query.Stages {
+		linked := plan.Stage{SQL: stage.SQL, Limit: stage.Limit, Skipped: stage.Skipped}
+		for _, c := range stage.Cores {
+			linked.Cores, linked.Ordered = append(linked.Cores, slices.Index(query.Cores, c)), stage.Limit >= 0 && c.Order != nil
+		}
+		p.Stages = append(p.Stages, linked)
 	}
 	for _, c := range cores {
 		wanted := c.Theory.Core
@@ -29,7 +33,7 @@ func link(query *split.Query, cores []*decide.Core) *plan.Plan {
 		for _, repeat := range wanted.Repeats {
 			linked.Repeats = append(linked.Repeats, plan.Repeat(repeat))
 		}
-		if p.Ordered = wanted.Order != nil; p.Guarantee != plan.None {
+		if p.Guarantee != plan.None {
 			linked.Step = linkCore(p, branches(c), linked.Columns)
 		}
 		if p.Cores = append(p.Cores, linked); p.Guarantee == plan.Checked {

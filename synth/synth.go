@@ -11,7 +11,6 @@ import (
 	"github.com/allrows/allrows/catalog"
 	"github.com/allrows/allrows/catalog/diag"
 	"github.com/allrows/allrows/synth/internal/advise"
-	"github.com/allrows/allrows/synth/internal/assemble"
 	"github.com/allrows/allrows/synth/internal/core"
 	"github.com/allrows/allrows/synth/internal/decide"
 	"github.com/allrows/allrows/synth/internal/explain"
@@ -55,19 +54,9 @@ func Plan(ctx context.Context, catalogs []*catalog.Catalog, sql string, options 
 	for _, m := range options.Avoid {
 		p.theory.Avoid[m] = true
 	}
-	reading := split.Options{Catalogs: catalogs, Params: options.Params, Now: cmp.Or(options.Now, time.Now())}
-	query, cores, err := p.solve(ctx, sql, reading)
+	query, cores, err := p.bestReading(ctx, sql, split.Options{Catalogs: catalogs, Params: options.Params, Now: cmp.Or(options.Now, time.Now())})
 	if err != nil {
 		return nil, err
-	}
-	if reading.UnionsDrive = true; query.HasUnion && guarantee(cores) == plan.None {
-		other, otherCores, err := p.solve(ctx, sql, reading)
-		if err != nil {
-			return nil, err
-		}
-		if guarantee(otherCores) != plan.None {
-			query, cores = other, otherCores
-		}
 	}
 	result := link(query, cores)
 	p.explain(ctx, result, cores)
@@ -80,30 +69,62 @@ type planner struct {
 	deadline time.Time
 }
 
+// bestReading splits the query in the way that saves most requests, unless another gives a better guarantee.
+// Where none has a plan it returns the plainest, whose obstacles are easiest to follow.
+func (p planner) bestReading(ctx context.Context, sql string, plain split.Options) (*split.Query, []*decide.Core, error) {
+	thrifty, driven := plain, plain
+	thrifty.WinnersFirst, driven.SubqueriesDrive = true, true
+	query, cores, err := p.solve(ctx, sql, thrifty)
+	if err == nil && query.PicksWinners && guarantee(cores) != plan.Proved {
+		other, otherCores, err := p.solve(ctx, sql, plain)
+		if err != nil {
+			return nil, nil, err
+		}
+		if guarantee(cores) == plan.None || guarantee(otherCores) == plan.Proved {
+			query, cores = other, otherCores
+		}
+	}
+	if err == nil && query.CouldDrive && guarantee(cores) == plan.None {
+		if other, otherCores, err := p.solve(ctx, sql, driven); err != nil || guarantee(otherCores) != plan.None {
+			return other, otherCores, err
+		}
+	}
+	return query, cores, err
+}
+
 func (p planner) solve(ctx context.Context, sql string, reading split.Options) (*split.Query, []*decide.Core, error) {
 	query, err := split.Split(sql, reading)
 	if fault := (*sqlparse.Error)(nil); errors.As(err, &fault) {
 		at := diag.At(cmp.Or(p.File, "query"), sql, fault.At)
 		return nil, nil, diag.List{{Position: at, Message: fault.Message, Source: strings.Split(sql, "\n")[at.Line-1]}}
 	}
-	limit := query.Limit
-	if limit >= 0 {
-		limit += query.Skipped
+	limits := map[*core.Core]int{}
+	for _, stage := range query.Stages {
+		for _, c := range stage.Cores {
+			if stage.Limit >= 0 {
+				limits[c] = stage.Limit + stage.Skipped
+			}
+		}
 	}
 	branches := 0
 	for _, c := range query.Cores {
 		branches += len(c.Wanted)
 	}
-	question := decide.Question{Context: assemble.Context{Limit: limit}, Deadline: p.deadline, ProofOnly: !p.Explain, Effort: effort / max(1, branches/4)}
-	cores, err := decideAll(ctx, query.Cores, p.theory, question)
+	question := decide.Question{Deadline: p.deadline, ProofOnly: !p.Explain, Effort: effort / max(1, branches/4)}
+	cores, err := decideAll(ctx, query.Cores, limits, p.theory, question)
 	return query, cores, err
 }
 
-func decideAll(ctx context.Context, cores []*core.Core, options theory.Options, question decide.Question) ([]*decide.Core, error) {
+// decideAll is given, for some cores, how many of their rows may be enough.
+func decideAll(ctx context.Context, cores []*core.Core, limits map[*core.Core]int, options theory.Options, question decide.Question) ([]*decide.Core, error) {
 	question.Cores = map[*core.Core]int{}
 	decided := make([]*decide.Core, len(cores))
 	for i, c := range cores {
 		question.Cores[c], question.Theory = i, theory.Compile(c, options)
+		question.Limit = -1
+		if limit, limited := limits[c]; limited {
+			question.Limit = limit
+		}
 		var err error
 		if decided[i], err = question.Whole(ctx); err != nil {
 			return nil, err
@@ -182,8 +203,8 @@ func appendNew[T comparable](list, more []T) []T {
 func (p planner) advise(ctx context.Context, failing []*theory.Theory, now plan.Guarantee) []plan.Advice {
 	deadline := time.Now().Add(cmp.Or(p.Timeout, defaultTimeout) / 5)
 	return advise.Advise(failing, now, func(cores []*core.Core, options theory.Options) (plan.Guarantee, bool) {
-		question := decide.Question{Context: assemble.Context{Limit: -1}, ProofOnly: true, NoChecks: now == plan.Checked, Deadline: time.Now()}
-		decided, err := decideAll(ctx, cores, options, question)
+		question := decide.Question{ProofOnly: true, NoChecks: now == plan.Checked, Deadline: time.Now()}
+		decided, err := decideAll(ctx, cores, nil, options, question)
 		// A change that leaves no rows to find is no help.
 		if err != nil || slices.ContainsFunc(decided, func(c *decide.Core) bool { return c.Guarantee != plan.None && len(branches(c)) == 0 }) {
 			return plan.None, err == nil

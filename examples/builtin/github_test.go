@@ -41,7 +41,7 @@ func TestGitHubSearchesGoPastTheCap(t *testing.T) {
 func TestGitHubSearchThatCannotBeSplitIsRefused(t *testing.T) {
 	imported := records(1001, func(int) record { return record{"query": "x", "created_at": hour(0)} })
 	w := mocked(t, "github", mock.Options{}, map[string][]record{"search_issues": imported})
-	w.refuses(`SELECT count(*) FROM search_issues WHERE query = 'x'`, "search_issues.by_query", "same created_at")
+	w.refuses(`SELECT count(*) FROM search_issues WHERE query = 'x'`, "search_issues.by_query", "created_at within one second")
 }
 
 func TestGitHubValuesThatWouldChangeTheRequestAreNotSent(t *testing.T) {

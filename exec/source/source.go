@@ -103,7 +103,7 @@ type IncompleteError struct {
 	Cause   string
 	Details []string // further lines: the evidence, and the remedy
 	Method  *catalog.Method
-	// Access, where Reason is Cut, is what a step asked for and could not have whole, with the columns that it needs.
+	// Access, where a Method was Cut, is what a step asked for and could not have whole, with the columns that it needs.
 	Access *Request
 }
 

@@ -49,7 +49,15 @@ type Plan struct {
 	Direct []int
 	// Monotone says that SQL gives only true rows even on part of the data.
 	Monotone bool
-	// Limit is the number of rows that complete the answer, or -1. Skipped counts those that OFFSET passes over.
+	// Stages holds the subqueries that part of the data can complete, which are settled in turn, and then the query itself.
+	Stages []Stage
+}
+
+// Stage is a query over some of the cores.
+type Stage struct {
+	Cores []int
+	SQL   string
+	// Limit is the number of rows that complete it, or -1. Skipped counts those that OFFSET passes over.
 	Limit, Skipped int
 	// Ordered says that those must be the first rows in an order, so none may be missing before them.
 	Ordered bool
@@ -151,7 +159,7 @@ type Bound struct {
 	Upper, Strict bool
 }
 
-// Early says how an access step may stop once the query's LIMIT is met.
+// Early says how an access step may stop once the LIMIT of its stage is met.
 type Early int
 
 // The ways to stop early.

@@ -16,7 +16,7 @@ import (
 type Context struct {
 	Theory *theory.Theory
 	Cores  map[*core.Core]int // their places in the plan
-	Limit  int                // how many rows complete the answer, or -1
+	Limit  int                // how many rows of the core may be enough, or -1
 }
 
 // Branch is the steps for one conjunctive plan. Steps and variables are numbered from 0,

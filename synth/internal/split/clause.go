@@ -2,6 +2,7 @@ package split
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/allrows/allrows/catalog"
 	"github.com/allrows/allrows/synth/internal/core"
@@ -61,6 +62,8 @@ func (f fields) of(e *expr) (core.Field, bool) {
 // implied returns a clause that holds whenever e is true, and reports whether the converse holds too.
 func (f fields) implied(e *expr) (c clause, exact bool) {
 	switch {
+	case e.neverTrue():
+		return nil, false
 	case e.is("AND"):
 		c, exact = always(), true
 		for _, operand := range e.operands("AND") {
@@ -88,6 +91,10 @@ func (f fields) implied(e *expr) (c clause, exact bool) {
 	if atom, ok := f.atom(e); ok {
 		return clause{{atom}}, true
 	}
+	if spelledOut := rowsAsColumns(e); spelledOut != nil {
+		c, _ = f.implied(spelledOut)
+		return c, false
+	}
 	var atoms []core.Atom
 	for _, c := range e.notNullIfTrue() {
 		if field, ok := f(c); ok && field.Column.Nullable {
@@ -95,6 +102,46 @@ func (f fields) implied(e *expr) (c clause, exact bool) {
 		}
 	}
 	return clause{atoms}, false
+}
+
+// neverTrue knows the constant conditions that people and programs write, as in "1 = 0" and ":id IS NULL OR id = :id".
+func (e *expr) neverTrue() bool {
+	if e.literal != nil {
+		return e.literal.IsNull() || *e.literal == catalog.IntValue(0)
+	}
+	if len(e.kids) == 0 || slices.ContainsFunc(e.kids, func(kid *expr) bool { return kid.literal == nil }) {
+		return false
+	}
+	first, last := *e.kids[0].literal, *e.kids[len(e.kids)-1].literal
+	switch {
+	case e.kind == sqlparse.NotNull:
+		return first.IsNull()
+	case e.is("IS"):
+		return last.IsNull() && !first.IsNull()
+	}
+	return e.is("=") && first.Kind() == last.Kind() && first.Kind() != catalog.KindFloat && first != last
+}
+
+// rowsAsColumns spells out "(a, b) = (1, 2)" and "(a, b) IN ((1, 2), (3, 4))". It returns nil for anything else.
+func rowsAsColumns(e *expr) (alternatives *expr) {
+	if !e.is("=") && e.kind != sqlparse.In || len(e.kids) > maxBranches ||
+		slices.ContainsFunc(e.kids, func(kid *expr) bool { return kid.kind != sqlparse.Row || len(kid.kids) != len(e.kids[0].kids) }) {
+		return nil
+	}
+	joined := func(left *expr, op string, right *expr) *expr {
+		if left == nil {
+			return right
+		}
+		return &expr{kind: sqlparse.Binary, op: op, kids: []*expr{left, right}}
+	}
+	for _, row := range e.kids[1:] {
+		var all *expr
+		for i, value := range row.kids {
+			all = joined(all, "AND", equality(e.kids[0].kids[i], value))
+		}
+		alternatives = joined(alternatives, "OR", all)
+	}
+	return alternatives
 }
 
 // atom returns the atom that says just what e says.
@@ -115,6 +162,8 @@ func (f fields) atom(e *expr) (core.Atom, bool) {
 		return core.Atom{Kind: core.NotNull, Field: left}, isField
 	case e.kind == sqlparse.In && isField:
 		return oneOf(left, e.kids[1:])
+	case e.is("IS") && isField && e.kids[1].isValue():
+		return oneOf(left, e.kids[1:])
 	case !e.is("="):
 		return core.Atom{}, false
 	}
@@ -128,6 +177,11 @@ func (f fields) atom(e *expr) (core.Atom, bool) {
 		return oneOf(right, e.kids[:1])
 	}
 	return core.Atom{}, false
+}
+
+// isValue reports whether e is a literal that IS compares as = does. IS TRUE means something else.
+func (e *expr) isValue() bool {
+	return e.literal != nil && !e.literal.IsNull() && !strings.EqualFold(e.text, "true") && !strings.EqualFold(e.text, "false")
 }
 
 func oneOf(field core.Field, literals []*expr) (core.Atom, bool) {

@@ -14,19 +14,23 @@ import (
 // out its other side. It enters the context as a made-up relation whose one method runs that SQL.
 
 // addComputed handles "target = source", where source is a function of other fields or a json_each over them.
-func (c *context) addComputed(target, source *expr, targetIsLeft bool) {
+// Of several sources, the target equals one.
+func (c *context) addComputed(target *expr, sources []*expr, targetIsLeft bool) {
 	field, ok := fields(c.field).of(target)
-	if !ok || !source.rowwise() || !pins(field.Column, source, targetIsLeft) {
+	if !ok || slices.ContainsFunc(sources, func(source *expr) bool { return !source.rowwise() || !pins(field.Column, source, targetIsLeft) }) {
 		return
 	}
 	var function *item
-	var inputs []*column
-	reads := []*expr{source}
-	for _, col := range source.columns() {
+	var read, inputs []*column
+	reads := slices.Clone(sources)
+	for _, source := range sources {
+		read = withColumns(read, source)
+	}
+	for _, col := range read {
 		if col.item.function == "" {
 			inputs = append(inputs, col)
 		} else if function != col.item {
-			if function != nil || !c.present[col.item] {
+			if function != nil || !c.present[col.item] || len(sources) > 1 {
 				return
 			}
 			function, reads = col.item, append(reads, col.item.args...)
@@ -35,7 +39,7 @@ func (c *context) addComputed(target, source *expr, targetIsLeft bool) {
 	for _, arg := range reads[1:] {
 		inputs = withColumns(inputs, arg)
 	}
-	lenient := slices.ContainsFunc(reads, func(e *expr) bool { return !e.strict() })
+	lenient := len(sources) > 1 || slices.ContainsFunc(reads, func(e *expr) bool { return !e.strict() })
 	var given []core.Field
 	var selected []string
 	names := inputNames(inputs)
@@ -54,8 +58,12 @@ func (c *context) addComputed(target, source *expr, targetIsLeft bool) {
 		}
 		from += ", " + function.callSQL(names)
 	}
-	sql := fmt.Sprintf("SELECT %s FROM %s", strings.Join(append(selected, source.sql(names)), ", "), from)
-	c.addMadeUp(&core.Computation{SQL: sql, Text: source.text}, given, []core.Field{field})
+	var selects, texts []string
+	for _, source := range sources {
+		selects = append(selects, fmt.Sprintf("SELECT %s FROM %s", strings.Join(append(slices.Clip(selected), source.sql(names)), ", "), from))
+		texts = append(texts, source.text)
+	}
+	c.addMadeUp(&core.Computation{SQL: strings.Join(selects, " UNION ALL "), Text: strings.Join(texts, ", ")}, given, []core.Field{field})
 }
 
 // addDrivingItems handles the equalities between fields and the columns of a subquery in FROM that drives.
@@ -123,7 +131,7 @@ func pins(target *catalog.Column, source *expr, targetIsLeft bool) bool {
 	if isNumeric(target.Type) {
 		return true
 	}
-	if source.kind == sqlparse.Cast && source.op != "TEXT" {
+	if source.kind == sqlparse.Cast && !namesText(source.op) {
 		return false
 	}
 	if col := source.column; col != nil && col.item.sub != nil && !col.item.sub.pins(target, col.index) {
@@ -132,7 +140,7 @@ func pins(target *catalog.Column, source *expr, targetIsLeft bool) bool {
 		return false
 	}
 	// Through a cast or a prefix operator, a column on the left still chooses the collation.
-	for !targetIsLeft && source.column == nil && source.kind != sqlparse.Call && source.kind != sqlparse.Binary && len(source.kids) == 1 {
+	for !targetIsLeft && source.column == nil && source.kind != sqlparse.Call && source.kind != sqlparse.Binary && (len(source.kids) == 1 || source.kind == sqlparse.Cast) {
 		source = source.kids[0]
 	}
 	if col := source.column; !targetIsLeft && col != nil && col.item.function == "" {
@@ -154,6 +162,11 @@ func (q *query) showsNoColumn(index int) bool {
 		}
 		return e.kind != sqlparse.Call && e.kind != sqlparse.Binary && e.literal == nil
 	})
+}
+
+// namesText follows SQLite's rule for the affinity of a type's name.
+func namesText(name string) bool {
+	return !strings.Contains(name, "INT") && (strings.Contains(name, "CHAR") || strings.Contains(name, "CLOB") || strings.Contains(name, "TEXT"))
 }
 
 func isNumeric(t catalog.Type) bool {

@@ -16,6 +16,7 @@ import (
 type context struct {
 	present map[*item]bool
 	entered map[*block]bool
+	matched map[*query]bool     // the subqueries whose rows have been equated with the left side of their IN
 	links   map[*column]*column // from a subquery's column to the one inside that it shows
 	tables  []*core.Table
 	clauses []clause
@@ -24,7 +25,7 @@ type context struct {
 }
 
 func newContext() *context {
-	return &context{present: map[*item]bool{}, entered: map[*block]bool{}, links: map[*column]*column{}}
+	return &context{present: map[*item]bool{}, entered: map[*block]bool{}, matched: map[*query]bool{}, links: map[*column]*column{}}
 }
 
 // origin follows links to the column that holds the value.
@@ -117,26 +118,8 @@ func (c *context) addConditions(conditions []*expr, f focus) {
 		}
 	}
 	for _, e := range conditions {
-		q := e.subquery()
-		if q == nil {
+		if c.addSubquery(e, f); e.subquery() == nil {
 			c.addCondition(e)
-			continue
-		}
-		shown := c.enter(q, f)
-		if e.kind == sqlparse.Exists {
-			continue
-		}
-		operands := e.kids[:1]
-		if len(q.blocks[0].results) > 1 {
-			operands = e.kids[0].kids
-		}
-		for i, operand := range operands {
-			if i < len(shown) && shown[i] != nil {
-				c.addCondition(equality(operand, columnExpr(shown[i])))
-			}
-		}
-		if !f.holds(q) {
-			c.addDriver(q, operands)
 		}
 	}
 	c.addDrivingItems(conditions, f)
@@ -154,9 +137,12 @@ func (c *context) addCondition(e *expr) {
 	if filter, ok := c.condition(e); ok && len(filter.Fields) > 0 {
 		c.filters = append(c.filters, filter)
 	}
-	if e.is("=") {
-		c.addComputed(e.kids[0], e.kids[1], true)
-		c.addComputed(e.kids[1], e.kids[0], false)
+	switch {
+	case e.is("="):
+		c.addComputed(e.kids[0], e.kids[1:], true)
+		c.addComputed(e.kids[1], e.kids[:1], false)
+	case e.kind == sqlparse.In && len(e.kids) > 1 && len(e.kids) <= maxBranches:
+		c.addComputed(e.kids[0], e.kids[1:], true)
 	}
 }
 

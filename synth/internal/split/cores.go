@@ -26,8 +26,9 @@ func describe(q *query, outside surroundings) {
 		if q.sealed() || q.volatile {
 			known = nil
 		}
-		describeBlock(b, func(inner focus) *context {
-			c := outside(inner.with(q, known))
+		around := func(inner focus) *context { return outside(inner.with(q, known)) }
+		describeBlock(b, around, func(inner focus) *context {
+			c := around(inner)
 			c.addBlock(b, inner)
 			return c
 		})
@@ -36,15 +37,22 @@ func describe(q *query, outside surroundings) {
 	describeSubqueries(q.offset, nothingKnown)
 }
 
-func describeBlock(b *block, inside surroundings) {
+// describeBlock is given what holds where the block is evaluated, and what holds of each row that passes its WHERE.
+func describeBlock(b *block, around, inside surroundings) {
 	for _, g := range b.groups {
 		c := inside(focus{})
 		c.addItem(g.items[0], focus{})
 		g.describe(c)
 	}
 	// These go first: an alias may put one of them in an ON as well, where more is known than holds here.
-	for _, e := range slices.Concat(b.otherExprs(), b.where) {
+	for _, e := range b.otherExprs() {
+		if !b.rowBacked() {
+			describeBesideAggregates(e, b, around)
+		}
 		describeSubqueries(e, inside)
+	}
+	for _, e := range b.where {
+		describeCondition(e, inside)
 	}
 	for _, it := range b.items {
 		joined := func(f focus) *context {
@@ -65,14 +73,6 @@ func describeBlock(b *block, inside surroundings) {
 		// An argument is evaluated before WHERE has a say, and a wrong one could raise an error.
 		for _, e := range it.args {
 			describeSubqueries(e, nothingKnown)
-		}
-	}
-}
-
-func describeSubqueries(e *expr, outside surroundings) {
-	for below := range e.all() {
-		if below.sub != nil {
-			describe(below.sub, outside)
 		}
 	}
 }

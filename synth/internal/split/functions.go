@@ -32,6 +32,7 @@ var (
 		typeof unistr unistr_quote unlikely zeroblob`)
 	volatileFunctions  = strings.Fields("random randomblob changes total_changes last_insert_rowid")
 	forbiddenFunctions = strings.Fields("load_extension readfile writefile fts3_tokenizer sqlite_log")
+	aggregates         = strings.Fields("count sum total avg min max group_concat string_agg json_group_array json_group_object")
 	timeFunctions      = strings.Fields("date time datetime julianday unixepoch strftime timediff")
 
 	clockWords = map[string]string{"CURRENT_DATE": time.DateOnly, "CURRENT_TIME": time.TimeOnly, "CURRENT_TIMESTAMP": time.DateTime}
@@ -78,7 +79,7 @@ func (e *expr) strict() bool {
 	switch {
 	case e.column != nil || len(e.columns()) == 0:
 		return true
-	case e.kind == sqlparse.Binary && slices.Contains(strictOperators, e.op), e.kind == sqlparse.Cast,
+	case e.kind == sqlparse.Binary && slices.Contains(strictOperators, e.op), e.kind == sqlparse.Cast, e.kind == sqlparse.Prefix,
 		e.kind == sqlparse.Call && slices.Contains(strictFunctions, e.op):
 		return !slices.ContainsFunc(e.kids, func(kid *expr) bool { return !kid.strict() })
 	case e.kind == sqlparse.Call && e.op == "replace" && len(e.kids) == 3:

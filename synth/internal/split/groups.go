@@ -24,9 +24,10 @@ func (g *group) field(c *column) (core.Field, bool) {
 
 // grouper makes the groups of a query and of all its subqueries, inner ones first.
 type grouper struct {
-	unionsDrive bool
-	sawUnion    bool
-	groups      []*group
+	subqueriesDrive bool
+	couldDrive      bool
+	groups          []*group
+	limited         []*query // those that have a LIMIT, inner ones first
 }
 
 // query groups q. Counted says whether its user can tell a repeated row from a single one.
@@ -43,9 +44,16 @@ func (gr *grouper) query(q *query, counted bool) {
 	for _, g := range gr.groups[first:] {
 		q.cores = append(q.cores, g.core)
 	}
-	compound := len(q.blocks) > 1
-	gr.sawUnion = gr.sawUnion || compound && q.firstItem > 1
-	q.drives = !q.correlated && !q.volatile && (q.sealed() || len(q.cores) == 0 || compound && gr.unionsDrive)
+	// Inputs can pass through a plain column in both directions, and through anything else only outwards.
+	opaque := len(q.blocks) > 1 || slices.ContainsFunc(q.blocks[0].results, func(r result) bool { return r.expr.column == nil || r.expr.column.declared() == nil })
+	free := !q.correlated && !q.volatile
+	q.drives = free && (q.sealed() || len(q.cores) == 0)
+	if free && !q.drives && opaque && q.firstItem > 1 {
+		q.drives, gr.couldDrive = gr.subqueriesDrive, true
+	}
+	if q.limit != nil {
+		gr.limited = append(gr.limited, q)
+	}
 }
 
 // sealed reports whether leaving some rows out of q's tables could change its other rows.

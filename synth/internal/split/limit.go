@@ -21,7 +21,8 @@ func (b *block) monotone() bool {
 		return false
 	}
 	for _, it := range b.items {
-		if it.optional || it.sub != nil && !grows(it.sub) || slices.ContainsFunc(it.args, readsData) {
+		// SQLite keeps the order of a subquery, so that a LIMIT outside it takes its first rows.
+		if it.optional || it.sub != nil && (!grows(it.sub) || it.sub.order != nil && len(it.sub.cores) > 0) || slices.ContainsFunc(it.args, readsData) {
 			return false
 		}
 	}
@@ -33,23 +34,29 @@ func (b *block) monotone() bool {
 	})
 }
 
-// stopEarly records how many rows complete the answer, where part of the data can give them.
-func (q *query) stopEarly(out *Query) {
-	limit, skipped := smallCount(q.limit), 0
-	if q.offset != nil {
+// counts returns LIMIT and OFFSET, unless one of them is no small number.
+func (q *query) counts() (limit, skipped int, ok bool) {
+	if limit = smallCount(q.limit); q.offset != nil {
 		skipped = smallCount(q.offset)
 	}
-	if limit < 0 || skipped < 0 || !q.monotone() {
-		return
+	return limit, skipped, limit >= 0 && skipped >= 0
+}
+
+// stage says how many rows complete q, where part of the data can give them.
+func (q *query) stage(cores []*core.Core, sql string) Stage {
+	whole := Stage{Cores: cores, SQL: sql, Limit: -1}
+	limit, skipped, ok := q.counts()
+	if !ok || !q.monotone() {
+		return whole
 	}
 	if q.order != nil {
 		order := q.coreOrder()
 		if order == nil {
-			return
+			return whole
 		}
-		out.Cores[0].Order = order
+		cores[0].Order = order
 	}
-	out.Limit, out.Skipped = limit, skipped
+	return Stage{cores, sql, limit, skipped}
 }
 
 func smallCount(e *expr) int {

@@ -2,11 +2,9 @@ package split
 
 import (
 	"math"
-	"slices"
 	"strings"
 
 	"github.com/allrows/allrows/catalog"
-	"github.com/allrows/allrows/synth/internal/sqlparse"
 )
 
 // matching returns the values of the column that equal the literal under SQLite's rules of affinity: one or none.
@@ -54,29 +52,3 @@ func matchingNumber(t catalog.Type, v catalog.Value) (values []catalog.Value, kn
 }
 
 var comparisons = []string{"=", "!=", "<", "<=", ">", ">=", "IS", "IS NOT", "IN", "NOT IN", "BETWEEN", "NOT BETWEEN"}
-
-// checkTimeLiterals refuses to compare a time with text that is none, which would match nothing, or all, in silence.
-func checkTimeLiterals(e *expr) {
-	if !slices.Contains(comparisons, e.op) {
-		return
-	}
-	isTime := func(kid *expr) bool {
-		if kid.column == nil || kid.column.declared() == nil {
-			return false
-		}
-		return kid.column.declared().Type == catalog.Time || kid.column.declared().Type == catalog.Date
-	}
-	index := slices.IndexFunc(e.kids, isTime)
-	if index < 0 {
-		return
-	}
-	for _, kid := range e.kids {
-		if kid.literal == nil || kid.literal.IsNull() {
-			continue
-		}
-		if _, err := catalog.Time.Parse(kid.literal.Text()); err != nil {
-			sqlparse.Fail(kid.at, "%s is compared with %.40v, which is not a time; write it as '2026-01-31' or '2026-01-31T09:30:00Z'",
-				e.kids[index].text, *kid.literal)
-		}
-	}
-}

@@ -20,12 +20,14 @@ type scope struct {
 
 type resolver struct {
 	Options
-	text        string
-	items       int
-	open        []*query
-	expanding   []*sqlparse.CommonTable
-	aggregating int // how many aggregates enclose the place being resolved
-	size        int
+	text         string
+	items        int
+	open         []*query
+	expanding    []*sqlparse.CommonTable
+	aggregating  int // how many aggregates enclose the place being resolved
+	size         int
+	expanded     []*sqlparse.CommonTable // the WITH entries that have been used
+	picksWinners bool
 }
 
 func (r *resolver) query(syntax *sqlparse.Select, outer *scope) *query {
@@ -46,9 +48,13 @@ func (r *resolver) query(syntax *sqlparse.Select, outer *scope) *query {
 		q.blocks = append(q.blocks, b)
 	}
 	for _, term := range syntax.OrderBy {
-		q.order = append(q.order, ordering{r.orderTerm(term.Expr, q, outer), term.Direction})
+		e := r.orderTerm(term.Expr, q, outer)
+		q.order = append(q.order, ordering{comparedAsTime(e, q.blocks[0].meaning(e)), term.Direction})
 	}
 	q.limit, q.offset = r.expr(syntax.Limit, outer), r.expr(syntax.Offset, outer)
+	if r.WinnersFirst {
+		r.pickWinnersFirst(q)
+	}
 	return q
 }
 
@@ -177,9 +183,13 @@ func (r *resolver) groupTerm(term *sqlparse.Expr, s *scope) *expr {
 	return notOrdinal(r.expr(term, s))
 }
 
-// notOrdinal keeps a parameter whose value is an integer from being read as a column number.
+// notOrdinal keeps a parameter or an alias whose value is an integer from being read as a column number.
 func notOrdinal(e *expr) *expr {
-	if e.literal == nil {
+	bare := e
+	for bare.kind == sqlparse.Prefix || bare.kind == sqlparse.Collate {
+		bare = bare.kids[0]
+	}
+	if bare.literal == nil {
 		return e
 	}
 	return &expr{parts: []string{"coalesce(", ", NULL)"}, kids: []*expr{e}, text: e.text}

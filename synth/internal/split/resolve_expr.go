@@ -54,7 +54,7 @@ func (r *resolver) expr(syntax *sqlparse.Expr, s *scope) *expr {
 	if layout, isClock := clockWords[strings.ToUpper(e.parts[0])]; isClock {
 		return literalExpr(catalog.TextValue(r.Now.UTC().Format(layout)), e.text)
 	}
-	checkTimeLiterals(e)
+	compareTimes(e)
 	markCaseless(e)
 	return e
 }
@@ -195,7 +195,7 @@ func (r *resolver) call(syntax *sqlparse.Expr, s *scope) *expr {
 		defer func() { r.aggregating-- }()
 	}
 	e := r.assemble(syntax, r.exprs(syntax.Kids, s))
-	e.impure = class != scalar
+	e.impure, e.aggregate = class != scalar, aggregate && slices.Contains(aggregates, e.op)
 	if b := s.block; b != nil {
 		b.aggregates, b.windowed = b.aggregates || aggregate, b.windowed || syntax.Windowed
 		b.counts = b.counts || syntax.Windowed || e.impure && class != idempotent
@@ -204,5 +204,10 @@ func (r *resolver) call(syntax *sqlparse.Expr, s *scope) *expr {
 		q.volatile = q.volatile || class == volatile
 	}
 	r.pinNow(e)
+	for i, kid := range e.kids {
+		if i >= syntax.Args || e.op == "min" || e.op == "max" || e.op == "nullif" { // these compare it
+			e.kids[i] = comparedAsTime(kid, kid)
+		}
+	}
 	return e
 }

@@ -137,6 +137,11 @@ func (r *resolver) item(source *sqlparse.Source, s *scope) *item {
 		r.expanding = append(r.expanding, common)
 		it.sub = r.query(common.Select, definedIn)
 		r.expanding = r.expanding[:len(r.expanding)-1]
+		// Each use is written out, where SQLite would evaluate the entry once.
+		if it.sub.volatile && (common.Materialized || slices.Contains(r.expanded, common)) {
+			sqlparse.Fail(source.At, "%q calls random() or the like, so it can be used only once, and not as MATERIALIZED", common.Name.Text)
+		}
+		r.expanded = append(r.expanded, common)
 		for _, name := range common.Columns {
 			names = append(names, name.Text)
 		}
@@ -151,7 +156,7 @@ func (r *resolver) item(source *sqlparse.Source, s *scope) *item {
 	}
 	if it.sub != nil && names == nil {
 		for _, res := range it.sub.blocks[0].results {
-			names = append(names, res.name)
+			names = append(names, res.nameInSubquery())
 		}
 	}
 	if it.sub != nil {

@@ -20,8 +20,11 @@ type Options struct {
 	Catalogs []*catalog.Catalog
 	Params   map[string]catalog.Value
 	Now      time.Time
-	// UnionsDrive makes a compound subquery supply inputs to the query around it, and not take inputs from it.
-	UnionsDrive bool
+	// SubqueriesDrive makes a subquery that is compound, or that computes a column, supply inputs to the query around it
+	// and not take inputs from it.
+	SubqueriesDrive bool
+	// WinnersFirst has the rows that a LIMIT keeps picked before they are looked up.
+	WinnersFirst bool
 }
 
 // Query is a query in parts.
@@ -33,10 +36,17 @@ type Query struct {
 	Direct []int
 	// Monotone says that rows found in part of the data are rows of the answer.
 	Monotone bool
-	// Limit is the number of rows that complete the answer, or -1. Skipped counts those that OFFSET passes over.
+	// Stages holds the subqueries that part of the data can complete, and then the query itself.
+	Stages []Stage
+	// These say that Options.SubqueriesDrive could make a difference, and that Options.WinnersFirst has made one.
+	CouldDrive, PicksWinners bool
+}
+
+// Stage is a query, and the number of its rows that complete it, or -1. Skipped counts those that OFFSET passes over.
+type Stage struct {
+	Cores          []*core.Core
+	SQL            string
 	Limit, Skipped int
-	// HasUnion says that Options.UnionsDrive could make a difference.
-	HasUnion bool
 }
 
 // Split reads and splits a query. Its error is a *sqlparse.Error.
@@ -48,11 +58,19 @@ func Split(text string, options Options) (_ *Query, err error) {
 	}
 	r := &resolver{Options: options, text: text}
 	q := r.query(syntax, nil)
-	gr := &grouper{unionsDrive: options.UnionsDrive}
+	gr := &grouper{subqueriesDrive: options.SubqueriesDrive}
 	gr.query(q, true)
 	describe(q, nothingKnown)
 
-	out := &Query{SQL: q.sql(), Cores: q.cores, HasUnion: gr.sawUnion, Limit: -1}
+	out := &Query{SQL: q.sql(), Cores: q.cores, CouldDrive: gr.couldDrive, PicksWinners: r.picksWinners}
+	for _, sub := range gr.limited {
+		if sub == q || !sub.drives || len(sub.cores) == 0 {
+			continue
+		}
+		if stage := sub.stage(sub.cores, sub.sql()); stage.Limit >= 0 {
+			out.Stages = append(out.Stages, stage)
+		}
+	}
 	for _, res := range q.blocks[0].results {
 		out.Columns = append(out.Columns, res.name)
 	}
@@ -70,7 +88,7 @@ func Split(text string, options Options) (_ *Query, err error) {
 	}
 	out.Cores = inDependencyOrder(out.Cores)
 	out.Monotone = q.monotone() && q.offset == nil && (q.limit == nil || q.order == nil)
-	q.stopEarly(out)
+	out.Stages = append(out.Stages, q.stage(out.Cores, out.SQL))
 	return out, nil
 }
 

@@ -23,7 +23,8 @@ type query struct {
 	volatile           bool // two evaluations may differ
 	grouped, described bool // an alias puts one subquery in two places
 	cores              []*core.Core
-	drives             bool // others may use its rows as inputs, so its cores may not depend on theirs
+	times              []bool // for each result, once asked: whether it is a time
+	drives             bool   // others may use its rows as inputs, so its cores may not depend on theirs
 }
 
 type ordering struct {
@@ -54,6 +55,18 @@ type result struct {
 	name    string
 	aliased bool
 	expr    *expr
+}
+
+// nameInSubquery looks through COLLATE, as SQLite does there.
+func (r result) nameInSubquery() string {
+	e := r.expr
+	for e.kind == sqlparse.Collate {
+		e = e.kids[0]
+	}
+	if r.aliased || e.column == nil {
+		return r.name
+	}
+	return e.column.name
 }
 
 // item is an entry of FROM: a table, a subquery or a table-valued function.
@@ -129,19 +142,20 @@ func (q *query) declared(index int) *catalog.Column {
 // expr is an expression with its names resolved and its plain parentheses dropped.
 // Its SQL is parts[0], kids[0], parts[1]...
 type expr struct {
-	kind     sqlparse.Kind
-	op       string
-	at       int
-	text     string
-	parts    []string
-	kids     []*expr
-	column   *column
-	sub      *query
-	literal  *catalog.Value
-	caseless bool // it is a nocase column whose spelling cannot matter here
-	enclosed bool // it needs parentheses
-	impure   bool // it is a call whose value is not a function of one row
-	size     int
+	kind      sqlparse.Kind
+	op        string
+	at        int
+	text      string
+	parts     []string
+	kids      []*expr
+	column    *column
+	sub       *query
+	literal   *catalog.Value
+	caseless  bool // it is a nocase column whose spelling cannot matter here
+	enclosed  bool // it needs parentheses
+	impure    bool // it is a call whose value is not a function of one row
+	aggregate bool // it is a call that surely reads its arguments once for each row
+	size      int
 }
 
 // all yields e and all that is below it, short of the insides of subqueries.
@@ -155,6 +169,31 @@ func (e *expr) walk(yield func(*expr) bool) bool {
 
 func (e *expr) has(test func(*expr) bool) bool {
 	return !e.walk(func(below *expr) bool { return !test(below) })
+}
+
+// eachColumn visits the columns that e reads, with those in its subqueries.
+func (e *expr) eachColumn(visit func(*column)) {
+	for below := range e.all() {
+		if below.column != nil {
+			visit(below.column)
+		} else if below.sub != nil {
+			below.sub.eachColumn(visit)
+		}
+	}
+}
+
+func (q *query) eachColumn(visit func(*column)) {
+	for _, b := range q.blocks {
+		exprs := slices.Concat(b.where, b.otherExprs())
+		for _, it := range b.items {
+			if exprs = slices.Concat(exprs, it.on, it.args); it.sub != nil {
+				it.sub.eachColumn(visit)
+			}
+		}
+		for _, e := range exprs {
+			e.eachColumn(visit)
+		}
+	}
 }
 
 // rowwise reports whether e is a function of its columns alone.

@@ -22,9 +22,10 @@ type Select struct {
 
 // CommonTable is one entry of a WITH clause.
 type CommonTable struct {
-	Name    Name
-	Columns []Name
-	Select  *Select
+	Name         Name
+	Columns      []Name
+	Select       *Select
+	Materialized bool
 }
 
 // Ordering is one term of ORDER BY.
@@ -101,6 +102,10 @@ const (
 	Exists         // Kids[0] is a Subquery
 	Subquery       // Select, without its parentheses
 	Cast           // Kids[0] to the type in Op, in upper case
+	Case           // its Kids in the order of the text
+	Row            // several expressions in parentheses
+	Scalar         // Kids[0] is a Subquery, in parentheses
+	Prefix         // a sign or ~ before Kids[0]
 	Call           // Op is the function's name in lower case
 )
 

@@ -141,6 +141,7 @@ func (p *parser) primary(e *Expr) {
 		e.Kind, e.Value = Number, p.advance().text+p.advance().text
 	case p.at("-", "+", "~"):
 		p.advance()
+		e.Kind = Prefix
 		kid(p.operand(levelPrefix))
 	case p.accept("NOT"):
 		e.Op = "NOT"
@@ -152,12 +153,14 @@ func (p *parser) primary(e *Expr) {
 		p.expect(")")
 	case p.accept("("):
 		if p.atQuery() {
+			e.Kind = Scalar
 			kid(p.subquery())
-		} else if e.Kids = p.exprs(); len(e.Kids) == 1 {
+		} else if e.Kind, e.Kids = Row, p.exprs(); len(e.Kids) == 1 {
 			e.Kind = Paren
 		}
 		p.expect(")")
 	case p.accept("CASE"):
+		e.Kind = Case
 		p.caseBody(e)
 	case p.at("CAST") && p.peek().upper == "(":
 		p.cast(e)

@@ -44,7 +44,7 @@ func (p *parser) commonTable() CommonTable {
 	if p.accept("NOT") {
 		p.expect("MATERIALIZED")
 	} else {
-		p.accept("MATERIALIZED")
+		table.Materialized = p.accept("MATERIALIZED")
 	}
 	p.expect("(")
 	table.Select = p.query()
