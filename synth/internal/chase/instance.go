@@ -92,6 +92,7 @@ type Instance struct {
 	absurd    bool        // the last step is a contradiction
 	named     map[uint64]logic.Term
 	idle      []*matcher
+	found     []trigger // a buffer for wake
 }
 
 // New returns an instance of the given facts, whose nulls are numbered below nulls.
@@ -240,7 +241,7 @@ func (in *Instance) merge(a, b logic.Term, step int32) {
 // clone shares what is only ever appended to.
 func (in *Instance) clone() *Instance {
 	c := *in
-	c.idle = nil
+	c.idle, c.found = nil, nil
 	in.Meter.Spend(len(in.facts) + len(in.nulls))
 	c.facts, c.nulls, c.named = slices.Clone(in.facts), slices.Clone(in.nulls), maps.Clone(in.named)
 	c.steps, c.choices, c.waiting = slices.Clip(in.steps), slices.Clone(in.choices), slices.Clone(in.waiting)

@@ -24,7 +24,7 @@ func (b *byRelation[T]) add(rel logic.Rel, item T) {
 }
 
 // push doubles a full list. Append grows a long one by a quarter, and so copies it four times as often.
-func push[T fact | null | step](list []T, item T) []T {
+func push[T fact | null | step | trigger](list []T, item T) []T {
 	if len(list) == cap(list) {
 		list = slices.Grow(list, len(list))
 	}

@@ -48,7 +48,7 @@ func (in *Instance) wake(id FactID) {
 	if f.retired {
 		return
 	}
-	var triggers []trigger
+	triggers := in.found[:0]
 	for _, u := range in.Program.uses.of(f.Rel) {
 		triggers = in.appendTriggers(triggers, u, id)
 	}
@@ -68,6 +68,7 @@ func (in *Instance) wake(id FactID) {
 	for _, t := range triggers {
 		in.schedule(t)
 	}
+	in.found = triggers
 }
 
 // asks reports whether the rule wants the mark on a term that its atom would take from args.
@@ -117,7 +118,7 @@ func (in *Instance) schedule(t trigger) {
 		for len(in.waiting) <= level {
 			in.waiting = append(in.waiting, nil)
 		}
-		in.waiting[level] = append(in.waiting[level], t)
+		in.waiting[level] = push(in.waiting[level], t)
 		in.Meter.hold(len(in.waiting[level]), len(t.binding))
 	case in.active(t):
 		in.fire(t, 0)

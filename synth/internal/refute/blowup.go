@@ -17,18 +17,25 @@ type cut struct {
 }
 
 type blower struct {
-	theory *theory.Theory
-	model  *logic.Model
-	rows   map[logic.Term][]logic.Atom // of both databases, by the terms that they hold
-	byRoot map[logic.Term]int          // dimensions, by the term that they were grown from
+	theory  *theory.Theory
+	model   *logic.Model
+	rows    []logic.Atom       // of both databases
+	holders [][]int32          // for each null, the rows that hold it
+	byRoot  map[logic.Term]int // dimensions, by the term that they were grown from
 }
 
 func newBlower(t *theory.Theory, model *logic.Model) *blower {
-	b := &blower{theory: t, model: model, rows: map[logic.Term][]logic.Atom{}, byRoot: map[logic.Term]int{}}
-	for _, atom := range slices.Concat(model.First, model.Second) {
-		for _, term := range atom.Args {
-			if !term.IsConstant() && t.Dependencies[atom.Rel] != nil {
-				b.rows[term] = append(b.rows[term], atom)
+	b := &blower{theory: t, model: model, rows: slices.Concat(model.First, model.Second), byRoot: map[logic.Term]int{}}
+	for i, row := range b.rows {
+		if t.Dependencies[row.Rel] == nil {
+			continue
+		}
+		for _, term := range row.Args {
+			if missing := int(term) + 1 - len(b.holders); missing > 0 {
+				b.holders = append(b.holders, make([][]int32, missing)...)
+			}
+			if !term.IsConstant() {
+				b.holders[term] = append(b.holders[term], int32(i))
 			}
 		}
 	}
@@ -106,8 +113,9 @@ func (b *blower) enlargeAround(c *cut, fixed map[logic.Term]bool) bool {
 func (b *blower) grow(root logic.Term, fixed map[logic.Term]bool) (logic.Dimension, bool) {
 	const mostTerms = 256
 	d := logic.Dimension{Terms: []logic.Term{root}, Free: true}
-	for i := 0; i < len(d.Terms); i++ {
-		for _, row := range b.rows[d.Terms[i]] {
+	for i := 0; i < len(d.Terms) && int(d.Terms[i]) < len(b.holders); i++ {
+		for _, holder := range b.holders[d.Terms[i]] {
+			row := b.rows[holder]
 			for _, fd := range b.theory.Dependencies[row.Rel] {
 				at := func(slots []int, test func(logic.Term) bool) int {
 					return slices.IndexFunc(slots, func(slot int) bool { return test(row.Args[slot]) })
@@ -133,7 +141,7 @@ func (b *blower) grow(root logic.Term, fixed map[logic.Term]bool) (logic.Dimensi
 func (b *blower) determined(fixed map[logic.Term]bool) map[logic.Term]bool {
 	for size := -1; size < len(fixed); {
 		size = len(fixed)
-		for _, row := range slices.Concat(b.model.First, b.model.Second) {
+		for _, row := range b.rows {
 			varies := func(slot int) bool {
 				return row.Args[slot] == logic.Null || !row.Args[slot].IsConstant() && !fixed[row.Args[slot]]
 			}
