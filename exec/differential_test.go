@@ -219,3 +219,49 @@ func TestFormsThatSupplyAnInput(t *testing.T) {
 		}
 	}
 }
+
+func TestEqualRowsWithoutAKeyAreCountedOrRefused(t *testing.T) {
+	const paged = `list: {get: /r, paging: {style: link, size: 2}}`
+	const byA = `by_a: {inputs: [a], get: "/r/{a}", bound: 3}`
+	pairs := func(values ...int) []row {
+		return series(len(values), func(i int) []int { return []int{values[i-1] / 10, values[i-1] % 10} })
+	}
+	for name, c := range map[string]struct {
+		relation, sql string
+		rows          []row
+		cut           bool
+	}{
+		"listed values do not end the pages": {"methods: {" + paged + "}", "SELECT DISTINCT a FROM r", pairs(11, 11, 12, 12, 21), false},
+		"nor clear a bound":                  {"methods: {list: {get: /r, bound: 4}}", "SELECT DISTINCT a FROM r", pairs(11, 11, 12, 12, 21), true},
+		"all of the row is fixed":            {"methods: {" + paged + "}", "SELECT count(*) FROM r WHERE a = 1 AND b = 1", pairs(11, 12, 21, 11, 22, 11), false},
+		"the same under a limit":             {"methods: {" + paged + "}", "SELECT a FROM r WHERE a = 1 AND b = 1 LIMIT 5", pairs(11, 12, 21, 11, 22, 11), false},
+		"the same at a bound":                {"methods: {list: {get: /r, bound: 3}}", "SELECT count(*) FROM r WHERE a = 1 AND b = 1", pairs(11, 12, 21, 11), true},
+		"determined, under the bound":        {"determines: [{from: [a], to: [b]}], methods: {" + byA + "}", "SELECT sum(b) FROM r WHERE a = 1", pairs(12, 12), false},
+		"determined, over it":                {"determines: [{from: [a], to: [b]}], methods: {" + byA + "}", "SELECT sum(b) FROM r WHERE a = 1", pairs(12, 12, 12, 12), true},
+		"the target of a reference":          {"methods: {" + paged + "}", "SELECT sum(b) FROM s JOIN r USING (a, b)", pairs(12, 12, 21), false},
+	} {
+		w := newWorld(t, head+`
+  r: {columns: {a: {type: int, values: [1, 2]}, b: {type: int, values: [1, 2]}}, `+c.relation+`}
+  s: {columns: {a: int, b: int}, keys: [[a]], references: [{columns: [a, b], relation: r, to: [a, b]}], methods: {list: {get: /s}}}
+`, nil)
+		data := database{"r": c.rows, "s": pairs(12)}
+		want := newOracle(t, w.Catalogs()[0], data).query(c.sql)
+		for _, partial := range []bool{false, true} {
+			got, err := w.serve(data).query(c.sql, allrows.Options{Partial: partial})
+			if cut := errors.As(err, new(*allrows.IncompleteError)); cut != c.cut || !cut && (err != nil || !slices.Equal(sorted(got), sorted(want))) {
+				t.Errorf("%s: got %v, %v; want %v, or a cut: %t", name, got, err, want, c.cut)
+			}
+		}
+	}
+}
+
+func TestAUnionInASubqueryIsDecidedAsAWhole(t *testing.T) {
+	w := newWorld(t, head+"  r: {columns: {a: int}, keys: [[a]], methods: {list: {get: /r}}}\n  s: {columns: {a: int}}", nil)
+	w.serve(database{"r": series(3, func(i int) []int { return []int{i} })})
+	const union = "(SELECT a FROM r UNION SELECT a FROM r JOIN s USING (a))"
+	for _, sql := range []string{"WITH u AS " + union + " SELECT count(*) FROM u", "SELECT count(*) FROM r WHERE a IN " + union} {
+		if got, err := w.query(sql, allrows.Options{RequireProof: true}); err != nil || fmt.Sprint(got) != "[[3]]" {
+			t.Errorf("%s: got %v, %v", sql, got, err)
+		}
+	}
+}

@@ -220,7 +220,7 @@ func (l *lookup) tryRoutes(ctx context.Context, row table.Row, routes []*route, 
 	if !l.partial && l.step.Early != plan.Anywhere {
 		return gaps[0]
 	}
-	l.own.gaps = append(l.own.gaps, gaps...)
+	l.own.gaps, l.own.lacksCopies = append(l.own.gaps, gaps...), l.step.Early != plan.Anywhere && l.countsCopies()
 	return nil
 }
 
@@ -241,6 +241,8 @@ func (l *lookup) streamer(ctx context.Context, r *route) func(table.Span) error 
 func (l *lookup) get(ctx context.Context, r *route, a access.Access, stream func(table.Span) error) (access.Output, error) {
 	want := access.Want{Columns: r.bound, EvenIfCut: l.partial, Stream: stream}
 	switch early := l.step.Early; {
+	case r.oneRow && l.countsCopies():
+		want.EvenIfCut = true
 	case r.oneRow:
 		want.Rows = 1
 	case early == plan.Anywhere && len(l.inputs) > 0 && len(r.variable) == 0:
@@ -249,17 +251,20 @@ func (l *lookup) get(ctx context.Context, r *route, a access.Access, stream func
 		want.Rows, want.Sorted = l.take, early != plan.Anywhere
 	}
 	out, err := l.fetcher.Get(ctx, a, want)
+	// Where equal rows have been seen, a cut may hide more, and no other relation can tell how many.
+	hidesCopies := out.HasCopies && l.countsCopies()
 	switch {
 	case err != nil:
 	case r.oneRow && len(out.Spans) > 0:
-		first := out.Spans[0].First
-		out = access.Output{Spans: []table.Span{{First: first, End: first + 1}}}
+		if out.Spans, out.More = []table.Span{{First: out.Spans[0].First, End: out.Spans[0].First + 1}}, false; !hidesCopies {
+			out.Gaps = nil
+		}
 	case l.step.Early == plan.TiePrefix && out.More:
 		out.Spans, err = withoutLastTies(r, out.Spans)
 	}
 	for i, gap := range out.Gaps {
 		// A value that could not be sent has no Method, and is not worth a way round that may scan all there is.
-		if gap.Reason == source.Cut && gap.Method != nil {
+		if gap.Reason == source.Cut && gap.Method != nil && !hidesCopies {
 			out.Gaps[i] = new(*gap) // a source may give one error many times
 			out.Gaps[i].Access = &source.Request{Method: a.Method, Fixed: a.Fixed, Low: a.Low, High: a.High, Columns: r.bound}
 		}

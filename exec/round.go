@@ -17,10 +17,12 @@ import (
 type status struct {
 	more bool // a later round would add rows
 	gaps []*source.IncompleteError
+	// lacksCopies says that a gap may hide equal rows, which count even where the table shows nothing of them.
+	lacksCopies bool
 }
 
 func (s *status) add(other status) {
-	s.more = s.more || other.more
+	s.more, s.lacksCopies = s.more || other.more, s.lacksCopies || other.lacksCopies
 	seen := map[string]bool{}
 	s.gaps = slices.DeleteFunc(append(s.gaps, other.gaps...), func(gap *source.IncompleteError) bool {
 		again := seen[gap.Cause]
@@ -190,7 +192,7 @@ func (s *stepRun) run(ctx context.Context) error {
 	}
 	// No missing row matters to a table that only says whether there is one, nor to a join with nothing.
 	nothing := func(input *output) bool { return input.Len() == 0 && input.whole() }
-	if len(s.step.Output) == 0 && s.out.Len() > 0 || s.step.Op == plan.OpJoin && slices.ContainsFunc(s.inputs, nothing) {
+	if len(s.step.Output) == 0 && s.out.Len() > 0 && !s.own.lacksCopies || s.step.Op == plan.OpJoin && slices.ContainsFunc(s.inputs, nothing) {
 		s.own = status{}
 	}
 	s.out.status = s.own

@@ -34,7 +34,9 @@ func link(query *split.Query, cores []*decide.Core) *plan.Plan {
 			linked.Repeats = append(linked.Repeats, plan.Repeat(repeat))
 		}
 		if p.Guarantee != plan.None {
-			linked.Step = linkCore(p, branches(c), linked.Columns)
+			linkCore(p, branches(c), linked.Columns)
+			countCopies(p, branches(c), linked)
+			linked.Step = len(p.Steps) - 1
 		}
 		if p.Cores = append(p.Cores, linked); p.Guarantee == plan.Checked {
 			p.Spare = append(p.Spare, reachedColumns(c.Theory)...)
@@ -84,7 +86,7 @@ func branches(c *decide.Core) []*assemble.Branch {
 	return distinct
 }
 
-func linkCore(p *plan.Plan, branches []*assemble.Branch, columns []plan.Var) int {
+func linkCore(p *plan.Plan, branches []*assemble.Branch, columns []plan.Var) {
 	union := plan.Step{Op: plan.OpUnion, Output: columns}
 	for _, branch := range branches {
 		firstStep, firstVar := len(p.Steps), plan.Var(len(p.Variables))
@@ -103,7 +105,6 @@ func linkCore(p *plan.Plan, branches []*assemble.Branch, columns []plan.Var) int
 	if len(branches) != 1 {
 		p.Steps = append(p.Steps, union)
 	}
-	return len(p.Steps) - 1
 }
 
 func renumber(step plan.Step, firstStep int, firstVar plan.Var) plan.Step {

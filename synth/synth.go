@@ -84,8 +84,9 @@ func (p planner) bestReading(ctx context.Context, sql string, plain split.Option
 			query, cores = other, otherCores
 		}
 	}
-	if err == nil && query.CouldDrive && guarantee(cores) == plan.None {
-		if other, otherCores, err := p.solve(ctx, sql, driven); err != nil || guarantee(otherCores) != plan.None {
+	if err == nil && query.CouldDrive && guarantee(cores) != plan.Proved {
+		other, otherCores, err := p.solve(ctx, sql, driven)
+		if err != nil || guarantee(otherCores) != plan.None && guarantee(otherCores) != guarantee(cores) {
 			return other, otherCores, err
 		}
 	}

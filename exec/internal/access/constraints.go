@@ -62,6 +62,8 @@ func (r *relation) addStore(m *catalog.Method, columns []*catalog.Column, spool 
 	return s
 }
 
+func (r *relation) hasKey() bool { return r.Key(r.Columns) != nil }
+
 // addScan counts a route that reads the relation. While there is one plain scan, its own check of the key is enough,
 // so the ledger of that key is filled only once a later plan adds another.
 func (r *relation) addScan(overlaps bool) error {

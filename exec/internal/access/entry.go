@@ -87,7 +87,10 @@ func (e *entry) lock(ctx context.Context) error {
 func (e *entry) unlock() { <-e.turn }
 
 // full reports whether the constraints allow no more rows than have been read.
-func (e *entry) full() bool { return e.MostRows > 0 && e.counted == e.MostRows }
+// Without a key they limit only the rows that differ, so equal ones show that there could be any number.
+func (e *entry) full() bool {
+	return e.MostRows > 0 && e.counted == e.MostRows && (e.distinct == e.counted || e.store.relation.hasKey())
+}
 
 func (e *entry) atBound() bool {
 	return e.Method.Bound > 0 && e.received >= e.Method.Bound && !e.full()
@@ -105,11 +108,11 @@ func (e *entry) cut() bool {
 
 // snapshot is an access as one reader leaves it.
 type snapshot struct {
-	spans                    []table.Span
-	counted, skipped, total  int
-	ended, absent, unsorted  bool
-	gap                      *source.IncompleteError // if it is cut
-	streamed, alreadyOffered bool
+	spans                             []table.Span
+	counted, distinct, skipped, total int
+	ended, absent, unsorted           bool
+	gap                               *source.IncompleteError // if it is cut
+	streamed, alreadyOffered          bool
 }
 
 // read goes on with an access until it has the rows that are wanted.
@@ -138,7 +141,7 @@ func (f *Fetcher) read(ctx context.Context, e *entry, want Want) (snapshot, erro
 		}
 	}
 	s := snapshot{
-		spans: slices.Clone(e.spans), counted: e.counted, skipped: e.skipped, total: e.total, ended: e.ended, absent: e.absent, unsorted: e.unsorted,
+		spans: slices.Clone(e.spans), counted: e.counted, distinct: e.distinct, skipped: e.skipped, total: e.total, ended: e.ended, absent: e.absent, unsorted: e.unsorted,
 		streamed: want.Stream != nil, alreadyOffered: e.offered,
 	}
 	if e.cut() {

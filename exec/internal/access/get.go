@@ -33,13 +33,15 @@ type Output struct {
 	skipped int
 	// More says that the access stopped because it had the rows that were wanted.
 	More bool
+	// HasCopies says that some row came more than once, and counted each time.
+	HasCopies bool
 	// Gaps says which rows cannot be had.
 	Gaps []*source.IncompleteError
 }
 
 func (o *Output) add(part Output) {
 	o.Spans, o.Rows, o.Gaps = append(o.Spans, part.Spans...), o.Rows+part.Rows, append(o.Gaps, part.Gaps...)
-	o.More, o.skipped = o.More || part.More, o.skipped+part.skipped
+	o.More, o.HasCopies, o.skipped = o.More || part.More, o.HasCopies || part.HasCopies, o.skipped+part.skipped
 }
 
 // Get makes an access, or goes on with it, or just returns its output. If it is cut, Get tries to get its rows in parts.
@@ -52,7 +54,7 @@ func (f *Fetcher) Get(ctx context.Context, a Access, want Want) (Output, error) 
 	}
 	first.EvenIfCut = want.EvenIfCut && !f.divisible(a)
 	s, err := f.read(ctx, e, first)
-	out := Output{Rows: s.counted, skipped: s.skipped}
+	out := Output{Rows: s.counted, skipped: s.skipped, HasCopies: s.counted > s.distinct}
 	if !s.streamed {
 		out.Spans = s.spans
 	}

@@ -35,7 +35,7 @@ func (e *entry) endsWith(page source.Page) bool {
 	}
 	reachedTotal := (style == "page" || style == "offset") && e.counted+e.skipped == e.total && !page.More
 	// A page is saved once the keys allow no more rows. A mere at_most is not trusted so far, as the page would show it false.
-	filled := e.full() && len(m.Relation.Limits) == 0
+	filled := e.full() && e.store.relation.hasKey() && len(m.Relation.Limits) == 0
 	if page.Next == "" || reachedTotal || filled || m.Bound > 0 && e.received >= m.Bound {
 		return true
 	}

@@ -62,9 +62,16 @@ func fixings(c *core.Core, table *core.Table) []change {
 	for _, m := range table.Relation.Methods {
 		for _, column := range slices.DeleteFunc(slices.Clone(m.Inputs), fixed) {
 			field := core.Field{Table: table, Column: column}
-			changes = append(changes, change{fmt.Sprintf("fix %v in WHERE", field), func(cores []*core.Core, _ *theory.Options) {
+			text, value := fmt.Sprintf("fix %v in WHERE", field), catalog.TextValue("\x00"+field.String()) // which nothing else names
+			// Other values may do no good.
+			if only, listed := m.Only[column]; listed {
+				text, value = fmt.Sprintf("%s, to %v", text, only), only
+			} else if column.Values != nil {
+				text, value = fmt.Sprintf("%s, for instance to %v", text, column.Values[0]), column.Values[0]
+			}
+			changes = append(changes, change{text, func(cores []*core.Core, _ *theory.Options) {
 				for _, c := range cores {
-					editQueries(c, func(q *core.Query) { fix(q, field) })
+					editQueries(c, func(q *core.Query) { fix(q, field, value) })
 				}
 			}})
 		}
@@ -72,14 +79,10 @@ func fixings(c *core.Core, table *core.Table) []change {
 	return changes
 }
 
-// fix sets the field to a value that nothing else names, or to a listed one. Fields that the query equates get the same.
-func fix(q *core.Query, field core.Field) {
+// fix sets the field to a value, unless the query fixes it by way of another.
+func fix(q *core.Query, field core.Field, value catalog.Value) {
 	if !slices.Contains(q.Tables, field.Table) {
 		return
-	}
-	value := catalog.TextValue("\x00" + field.String())
-	if field.Column.Values != nil {
-		value = field.Column.Values[0]
 	}
 	// Two different values for equal fields would make the query empty, and so answerable for the wrong reason.
 	linked := []core.Field{field}

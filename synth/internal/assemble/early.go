@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/allrows/allrows/synth/internal/core"
 	"github.com/allrows/allrows/synth/internal/logic"
 	"github.com/allrows/allrows/synth/plan"
 )
@@ -25,6 +26,13 @@ func (b *builder) stopAnywhere() {
 		last := i == len(b.Steps)-1
 		if last && b.Limit >= 0 && b.Theory.Core.Order == nil || !last && len(step.Output) == 0 {
 			mark(i)
+		}
+	}
+	// Where the query fixes all of a row that has no key, the row's copies are still to be counted.
+	for i, step := range b.Steps {
+		counted := slices.ContainsFunc(b.Theory.Core.Repeats, func(r core.Repeat) bool { return r.Relation == step.Relation })
+		if counted && (len(step.Output) == 0 || !slices.ContainsFunc(step.Bindings, func(binding plan.Binding) bool { return binding.Term.IsVar })) {
+			b.Steps[i].Early = plan.Never
 		}
 	}
 }

@@ -77,14 +77,19 @@ func describeBlock(b *block, around, inside surroundings) {
 	}
 }
 
-func (g *group) describe(c *context) {
+func (g *group) allowed() (branches []core.Query) {
 	var tables []*core.Table
 	for _, it := range g.items {
 		tables = append(tables, it.table)
 	}
 	for _, atoms := range g.own {
-		g.core.Allowed = append(g.core.Allowed, core.Query{Tables: tables, Atoms: atoms})
+		branches = append(branches, core.Query{Tables: tables, Atoms: atoms})
 	}
+	return branches
+}
+
+func (g *group) describe(c *context) {
+	g.core.Allowed = g.allowed()
 	g.core.Wanted, g.core.Filters, g.core.Bounds = c.union(g.own), c.filters, c.bounds
 }
 

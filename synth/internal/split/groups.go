@@ -1,6 +1,7 @@
 package split
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 
@@ -42,7 +43,9 @@ func (gr *grouper) query(q *query, counted bool) {
 	gr.subqueries(q.limit)
 	gr.subqueries(q.offset)
 	for _, g := range gr.groups[first:] {
-		q.cores = append(q.cores, g.core)
+		if c := cmp.Or(g.items[0].block.query.merged, g.core); !slices.Contains(q.cores, c) {
+			q.cores = append(q.cores, c)
+		}
 	}
 	// Inputs can pass through a plain column in both directions, and through anything else only outwards.
 	opaque := len(q.blocks) > 1 || slices.ContainsFunc(q.blocks[0].results, func(r result) bool { return r.expr.column == nil || r.expr.column.declared() == nil })
@@ -50,6 +53,11 @@ func (gr *grouper) query(q *query, counted bool) {
 	q.drives = free && (q.sealed() || len(q.cores) == 0)
 	if free && !q.drives && opaque && q.firstItem > 1 {
 		q.drives, gr.couldDrive = gr.subqueriesDrive, true
+	}
+	if isSubquery := q.firstItem > 1; q.drives || !isSubquery {
+		if q.merged = q.asOneCore(isSubquery); q.merged != nil {
+			q.cores = []*core.Core{q.merged}
+		}
 	}
 	if q.limit != nil {
 		gr.limited = append(gr.limited, q)

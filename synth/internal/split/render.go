@@ -97,6 +97,13 @@ func conjunctionSQL(conjuncts []*expr) string {
 }
 
 func (q *query) sql() string {
+	if q.merged != nil {
+		names := make([]string, len(q.merged.Columns))
+		for i := range names {
+			names[i] = resultName(i)
+		}
+		return "SELECT " + strings.Join(names, ", ") + " FROM " + q.merged.Name + q.tailSQL()
+	}
 	var out strings.Builder
 	for i, b := range q.blocks {
 		if i > 0 {

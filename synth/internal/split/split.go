@@ -4,7 +4,6 @@ package split
 
 import (
 	"slices"
-	"strings"
 	"time"
 
 	"github.com/allrows/allrows/catalog"
@@ -74,17 +73,9 @@ func Split(text string, options Options) (_ *Query, err error) {
 	for _, res := range q.blocks[0].results {
 		out.Columns = append(out.Columns, res.name)
 	}
-	if merged := q.asOneCore(); merged != nil {
-		names := make([]string, len(out.Columns))
-		for i := range names {
-			names[i] = resultName(i)
-		}
-		out.Cores, out.SQL = []*core.Core{merged}, "SELECT "+strings.Join(names, ", ")+" FROM "+merged.Name+q.tailSQL()
-	} else {
-		for _, g := range gr.groups {
-			g.finish()
-		}
-		out.Direct = q.direct()
+	out.Direct = q.direct()
+	for _, g := range gr.groups {
+		g.finish()
 	}
 	out.Cores = inDependencyOrder(out.Cores)
 	out.Monotone = q.monotone() && q.offset == nil && (q.limit == nil || q.order == nil)
@@ -138,7 +129,8 @@ func (q *query) direct() []int {
 }
 
 // asOneCore returns a UNION of plain joins as one core, which can be answerable though one branch alone is not.
-func (q *query) asOneCore() *core.Core {
+// In a subquery it takes no constants, which would gain an affinity from their column.
+func (q *query) asOneCore(isSubquery bool) *core.Core {
 	if len(q.blocks) == 1 || len(q.cores) != len(q.blocks) || slices.ContainsFunc(q.operators, func(op string) bool { return op != "UNION" }) {
 		return nil
 	}
@@ -153,12 +145,12 @@ func (q *query) asOneCore() *core.Core {
 			if i == 0 {
 				merged.Columns = append(merged.Columns, core.Column{Domain: domain, Name: r.name, Read: true})
 			}
-			if !ok || domain.NoCase || domain != merged.Columns[j].Domain {
+			if !ok || isSubquery && r.expr.column == nil || domain.NoCase || domain != merged.Columns[j].Domain {
 				return nil
 			}
 			head = append(head, output)
 		}
-		for _, branch := range b.groups[0].core.Allowed {
+		for _, branch := range b.groups[0].allowed() {
 			branch.Head = head
 			merged.Allowed = append(merged.Allowed, branch)
 		}

@@ -23,8 +23,9 @@ type query struct {
 	volatile           bool // two evaluations may differ
 	grouped, described bool // an alias puts one subquery in two places
 	cores              []*core.Core
-	times              []bool // for each result, once asked: whether it is a time
-	drives             bool   // others may use its rows as inputs, so its cores may not depend on theirs
+	times              []bool     // for each result, once asked: whether it is a time
+	merged             *core.Core // the one core of a UNION of plain joins
+	drives             bool       // others may use its rows as inputs, so its cores may not depend on theirs
 }
 
 type ordering struct {
