@@ -77,17 +77,22 @@ func parseCalendar(text string) (time.Time, bool) {
 	return time.Time{}, false
 }
 
-// compareInstants is a total order on all text: times by instant, then whatever is no time, by its bytes.
+// compareInstants is a total order on all text. Times go by instant, and other text, such as ” or 'never',
+// stands among them where it would among their spellings in UTC.
 func compareInstants(a, b string) int {
 	at, aIsTime := parseInstant(a)
 	bt, bIsTime := parseInstant(b)
+	aIsTime, bIsTime = aIsTime && hasFourDigitYear(at), bIsTime && hasFourDigitYear(bt)
+	const sortable = "2006-01-02T15:04:05.999999999"
 	switch {
 	case aIsTime && bIsTime:
 		return at.Compare(bt)
 	case aIsTime:
-		return -1
+		a = at.UTC().Format(sortable)
 	case bIsTime:
-		return 1
+		b = bt.UTC().Format(sortable)
 	}
 	return strings.Compare(a, b)
 }
+
+func hasFourDigitYear(at time.Time) bool { return at.UTC().Year() >= 0 && at.UTC().Year() <= 9999 }

@@ -57,7 +57,7 @@ func (t Type) Parse(text string) (Value, error) {
 				return TextValue(text), nil
 			}
 		}
-		if at, ok := parseInstant(text); ok && at.UTC().Year() >= 0 && at.UTC().Year() <= 9999 {
+		if at, ok := parseInstant(text); ok && hasFourDigitYear(at) {
 			return TextValue(at.UTC().Format(time.RFC3339Nano)), nil
 		}
 	case Date:

@@ -52,7 +52,7 @@ func TestDomainsOrderTheirValues(t *testing.T) {
 		{Type: catalog.Float}:              {catalog.FloatValue(-2), catalog.FloatValue(-1), catalog.FloatValue(0.5)},
 		{Type: catalog.Text}:               {text(""), text("B"), text("a")},
 		{Type: catalog.Text, NoCase: true}: {text("a"), text("B"), text("É"), text("é")},
-		{Type: catalog.Time}:               {text("2026-01-31T09:30:00Z"), text("2026-01-31T09:30:00.5Z"), text("2026-01-31T09:30:01Z"), text("")},
+		{Type: catalog.Time}:               {text(""), text("0000-00-00"), text("2026-01-31T09:30:00Z"), text("2026-01-31T09:30:00.5Z"), text("2026-01-31T09:30:01Z"), text("never")},
 	} {
 		for i, a := range ascending {
 			for k, b := range ascending {

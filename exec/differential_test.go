@@ -265,3 +265,40 @@ func TestAUnionInASubqueryIsDecidedAsAWhole(t *testing.T) {
 		}
 	}
 }
+
+func TestTheUsesOfAWithEntryGetTheSameRows(t *testing.T) {
+	w := newWorld(t, head+`
+  u: {columns: {id: int, tag: {type: int, values: [1, 2]}}, keys: [[id]], methods: {list: {get: /u, bound: 3, filters: {tag: tag}}}}
+  v: {columns: {id: int}, keys: [[id]], methods: {list: {get: /v}}}
+`, nil).serve(database{
+		"u": series(4, func(i int) []int { return []int{i, 2 - i/3} }),
+		"v": series(3, func(i int) []int { return []int{6 + i} }),
+	})
+	const some = "SELECT id FROM u UNION SELECT id FROM v LIMIT 4"
+	for sql, want := range map[string]string{
+		"WITH w AS (" + some + ") SELECT count(*) FROM w a JOIN w b USING (id)":                                                    "[[4]]",
+		"WITH w AS (SELECT * FROM (" + some + ") WHERE id) SELECT * FROM w EXCEPT SELECT * FROM w":                                 "[]",
+		"WITH w AS (" + some + ") SELECT count(*) FROM (SELECT id FROM w WHERE id IN (SELECT id FROM w) LIMIT 9)":                  "[[4]]",
+		"WITH w AS (SELECT id, row_number() OVER () n FROM u) SELECT count(*) FROM w a JOIN w b USING (id, n)":                     "[[4]]",
+		"WITH w AS (SELECT count(*) n FROM v UNION ALL SELECT tag FROM u) SELECT 1 IN (SELECT n FROM w), (SELECT count(*) FROM w)": "[[1 5]]",
+	} {
+		if got, err := w.query(sql, allrows.Options{}); err != nil || fmt.Sprint(got) != want {
+			t.Errorf("%s: got %v, %v; want %s", sql, got, err, want)
+		}
+	}
+}
+
+func TestEqualRowsAreCountedThroughAMethodThatTakesTheWholeRow(t *testing.T) {
+	for _, c := range []struct{ column, bound, want string }{
+		{"{type: int, nullable: true}", "", "[[3]]"}, {"int", ", bound: 100", "[[3]]"}, {"int", ", bound: 2", "a cut"},
+	} {
+		w := newWorld(t, head+`
+  k: {columns: {x: `+c.column+`}, methods: {by_x: {inputs: [x], get: "/k/{x}"`+c.bound+`}}}
+  c: {columns: {id: int, x: int}, keys: [[id]], references: [{columns: [x], relation: k, to: [x]}], methods: {list: {get: /c}}}
+`, nil).serve(database{"c": {{number(1), number(7)}}, "k": slices.Repeat([]row{{number(7)}}, 3)})
+		got, err := w.query("SELECT count(*) FROM c JOIN k USING (x)", allrows.Options{})
+		if cut := errors.As(err, new(*allrows.IncompleteError)); cut != (c.want == "a cut") || !cut && fmt.Sprint(got) != c.want {
+			t.Errorf("%v: got %v, %v", c, got, err)
+		}
+	}
+}

@@ -245,43 +245,6 @@ func TestATieAcrossPagesIsReadToItsEnd(t *testing.T) {
 	}
 }
 
-func TestTimesCompareAsInstants(t *testing.T) {
-	w := newWorld(t, head+"  events: {columns: {id: int, at: time, day: date}, keys: [[id]], methods: {list: {get: /events}}}", nil)
-	w.handle(http.HandlerFunc(func(out http.ResponseWriter, _ *http.Request) {
-		_, _ = fmt.Fprint(out, `[{"id": 1, "at": "2026-01-30T23:59:59.5Z", "day": "2026-01-30"},
-			{"id": 2, "at": "2026-01-31T01:00:00+01:00", "day": "2026-01-31"}, {"id": 3, "at": "2026-01-31T00:00:00.25Z", "day": "2026-02-01"}]`)
-	}))
-	for condition, want := range map[string]string{
-		"at = '2026-01-31'":                             "[[2]]",
-		"at <= '2026-01-31'":                            "[[1] [2]]",
-		"at > '2026-01-30 19:00-05:00'":                 "[[3]]",
-		"at IN ('20260131T000000Z', '2025')":            "[[2]]",
-		"at >= datetime('2026-01-30', '+1 day')":        "[[2] [3]]",
-		"day = at":                                      "[[2]]",
-		"day = '2026-01-31T00:00:00Z'":                  "[[2]]",
-		"day < '2026-02'":                               "[[1] [2]]",
-		"date(at) = '2026-01-31'":                       "[[2] [3]]",
-		"at = (SELECT max(at) FROM events)":             "[[3]]",
-		"at < date('now', '+99 years')":                 "[[1] [2] [3]]",
-		"coalesce(at, day) >= '20260131'":               "[[2] [3]]",
-		"'2026-01-31 00:00' < CASE WHEN id THEN at END": "[[3]]",
-		"(SELECT max(at) FROM events e WHERE e.id = events.id) > '2026-01-31 00:00'":                           "[[3]]",
-		"id IN (SELECT id FROM events GROUP BY id HAVING max(at) BETWEEN '2026-01-30 23:59' AND '2026-01-31')": "[[1] [2]]",
-		"id IN (SELECT id FROM (SELECT id, max(at) m FROM events GROUP BY id) WHERE m IN ('2026-01-31'))":      "[[2]]",
-		"id = (SELECT id FROM (SELECT id, max(at) m FROM events GROUP BY id ORDER BY m DESC LIMIT 1))":         "[[3]]",
-		"at = (SELECT max(ifnull(at, day)) FROM events)":                                                       "[[3]]",
-	} {
-		if got, err := w.query("SELECT id FROM events WHERE "+condition+" ORDER BY at", allrows.Options{}); err != nil || fmt.Sprint(got) != want {
-			t.Errorf("%s: got %v, %v; want %s", condition, got, err, want)
-		}
-	}
-	for _, condition := range []string{"at > unixepoch('now') - 60", "at > strftime('%s', '2026-01-31')", "ifnull(at, day) > 2026", "ifnull(at, day) > '1/2/26'"} {
-		if _, err := w.query("SELECT id FROM events WHERE "+condition, allrows.Options{}); !strings.Contains(fmt.Sprint(err), "not a time") {
-			t.Errorf("%s: got %v; want a refusal", condition, err)
-		}
-	}
-}
-
 func TestNocaseValuesKeepTheServicesSpelling(t *testing.T) {
 	w := newWorld(t, head+`
   users:

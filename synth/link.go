@@ -35,7 +35,7 @@ func link(query *split.Query, cores []*decide.Core) *plan.Plan {
 		}
 		if p.Guarantee != plan.None {
 			linkCore(p, branches(c), linked.Columns)
-			countCopies(p, branches(c), linked)
+			countCopies(p, branches(c), wanted, linked)
 			linked.Step = len(p.Steps) - 1
 		}
 		if p.Cores = append(p.Cores, linked); p.Guarantee == plan.Checked {

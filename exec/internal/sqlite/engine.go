@@ -62,12 +62,9 @@ func (e *Engine) Close() error {
 }
 
 func open(ctx context.Context) (*Conn, error) {
-	// A driver of our own keeps the collation out of the programs that import this package.
+	// A driver of our own keeps the collation and the functions out of the programs that import this package.
 	d := &modernc.Driver{}
-	times := catalog.Domain{Type: catalog.Time}
-	if err := d.RegisterCollationUtf8("instant", func(a, b string) int {
-		return times.Compare(catalog.TextValue(a), catalog.TextValue(b))
-	}); err != nil {
+	if err := registerInstants(d); err != nil {
 		return nil, err
 	}
 	// With no name, SQLite keeps the database in its cache, and spills to a file that it unlinks at once.

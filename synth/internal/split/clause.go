@@ -124,7 +124,7 @@ func (e *expr) neverTrue() bool {
 
 // rowsAsColumns spells out "(a, b) = (1, 2)" and "(a, b) IN ((1, 2), (3, 4))". It returns nil for anything else.
 func rowsAsColumns(e *expr) (alternatives *expr) {
-	if !e.is("=") && e.kind != sqlparse.In || len(e.kids) > maxBranches ||
+	if !e.is("=") && e.kind != sqlparse.In || e.byKeys || len(e.kids) > maxBranches ||
 		slices.ContainsFunc(e.kids, func(kid *expr) bool { return kid.kind != sqlparse.Row || len(kid.kids) != len(e.kids[0].kids) }) {
 		return nil
 	}
@@ -225,7 +225,7 @@ func (f fields) bounds(e *expr) []core.Bound {
 		opaque := limit.has(func(below *expr) bool {
 			return below.column != nil || below.kind == sqlparse.Collate || below.kind == sqlparse.Cast
 		})
-		if ok && !opaque && limit.rowwise() {
+		if ok && !opaque && !e.byKeys && limit.rowwise() {
 			bounds = append(bounds, core.Bound{Field: field, SQL: limit.sql(nil), Upper: upper, Strict: strict})
 		}
 	}

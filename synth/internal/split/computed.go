@@ -131,6 +131,9 @@ func pins(target *catalog.Column, source *expr, targetIsLeft bool) bool {
 	if isNumeric(target.Type) {
 		return true
 	}
+	if source.isTime() {
+		return isTemporal(target.Type)
+	}
 	if source.kind == sqlparse.Cast && !namesText(source.op) {
 		return false
 	}
@@ -146,9 +149,9 @@ func pins(target *catalog.Column, source *expr, targetIsLeft bool) bool {
 	if col := source.column; !targetIsLeft && col != nil && col.item.function == "" {
 		declared := col.declared()
 		if declared == nil {
-			return col.item.sub.showsNoColumn(col.index)
+			return !source.isTime() && col.item.sub.showsNoColumn(col.index)
 		}
-		return declared.Domain == target.Domain || !declared.NoCase && declared.Type != catalog.Time && declared.Type != catalog.Date
+		return declared.Domain == target.Domain || !declared.NoCase && !isTemporal(declared.Type)
 	}
 	return true
 }

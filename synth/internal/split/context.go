@@ -138,6 +138,7 @@ func (c *context) addCondition(e *expr) {
 		c.filters = append(c.filters, filter)
 	}
 	switch {
+	case e.byKeys:
 	case e.is("="):
 		c.addComputed(e.kids[0], e.kids[1:], true)
 		c.addComputed(e.kids[1], e.kids[:1], false)

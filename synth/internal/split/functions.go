@@ -31,7 +31,7 @@ var (
 		jsonb_replace jsonb_set likelihood likely nullif pi printf quote replace soundex sqlite_source_id sqlite_version
 		typeof unistr unistr_quote unlikely zeroblob`)
 	volatileFunctions  = strings.Fields("random randomblob changes total_changes last_insert_rowid")
-	forbiddenFunctions = strings.Fields("load_extension readfile writefile fts3_tokenizer sqlite_log")
+	forbiddenFunctions = strings.Fields("load_extension readfile writefile fts3_tokenizer sqlite_log instant_key instant_tag instant_untag instant_nullif")
 	aggregates         = strings.Fields("count sum total avg min max group_concat string_agg json_group_array json_group_object")
 	timeFunctions      = strings.Fields("date time datetime julianday unixepoch strftime timediff")
 
@@ -67,8 +67,10 @@ func (r *resolver) pinNow(call *expr) {
 	switch {
 	case call.op == "strftime" && len(call.kids) == 1:
 		call.parts, call.kids = []string{"strftime(", ", ", ")"}, append(call.kids, now)
+		call.args++
 	case call.op != "strftime" && len(call.kids) == 0:
 		call.parts, call.kids = []string{call.op + "(", ")"}, []*expr{now}
+		call.args++
 	}
 }
 

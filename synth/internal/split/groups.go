@@ -1,7 +1,6 @@
 package split
 
 import (
-	"cmp"
 	"fmt"
 	"slices"
 
@@ -28,12 +27,18 @@ type grouper struct {
 	subqueriesDrive bool
 	couldDrive      bool
 	groups          []*group
-	limited         []*query // those that have a LIMIT, inner ones first
+	met             []*core.Core // the core of each use of a table so far
+	limited         []*query     // those that have a LIMIT, inner ones first
 }
 
 // query groups q. Counted says whether its user can tell a repeated row from a single one.
 func (gr *grouper) query(q *query, counted bool) {
-	first := len(gr.groups)
+	if q.grouped {
+		gr.met = append(gr.met, q.cores...)
+		return
+	}
+	first := len(gr.met)
+	q.grouped, counted = true, counted || q.shared
 	for i, b := range q.blocks {
 		// Every operator but UNION ALL drops the duplicates of all that is to its left, and of the block to its right.
 		deduplicated := slices.ContainsFunc(q.operators[max(i-1, 0):], func(op string) bool { return op != "UNION ALL" })
@@ -42,8 +47,8 @@ func (gr *grouper) query(q *query, counted bool) {
 	}
 	gr.subqueries(q.limit)
 	gr.subqueries(q.offset)
-	for _, g := range gr.groups[first:] {
-		if c := cmp.Or(g.items[0].block.query.merged, g.core); !slices.Contains(q.cores, c) {
+	for _, c := range gr.met[first:] {
+		if !slices.Contains(q.cores, c) {
 			q.cores = append(q.cores, c)
 		}
 	}
@@ -56,7 +61,7 @@ func (gr *grouper) query(q *query, counted bool) {
 	}
 	if isSubquery := q.firstItem > 1; q.drives || !isSubquery {
 		if q.merged = q.asOneCore(isSubquery); q.merged != nil {
-			q.cores = []*core.Core{q.merged}
+			q.cores, gr.met = []*core.Core{q.merged}, append(gr.met[:first], q.merged)
 		}
 	}
 	if q.limit != nil {
@@ -75,8 +80,7 @@ func (gr *grouper) subqueries(e *expr) {
 		if below.kind == sqlparse.Exists || below.op == "IN" || below.op == "NOT IN" {
 			setLike[below.kids[len(below.kids)-1].sub] = true
 		}
-		if q := below.sub; q != nil && !q.grouped {
-			q.grouped = true
+		if q := below.sub; q != nil {
 			gr.query(q, !setLike[q])
 		}
 	}
@@ -114,7 +118,7 @@ func (gr *grouper) add(b *block, items []*item, counted bool) *group {
 	for _, it := range items {
 		it.group = g
 	}
-	b.groups, gr.groups = append(b.groups, g), append(gr.groups, g)
+	b.groups, gr.groups, gr.met = append(b.groups, g), append(gr.groups, g), append(gr.met, g.core)
 	return g
 }
 

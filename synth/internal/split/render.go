@@ -132,8 +132,8 @@ func (q *query) tailSQL() string {
 
 func (b *block) sql() string {
 	results := make([]string, len(b.results))
-	for i, r := range b.results {
-		results[i] = listSQL([]*expr{r.expr}, remainderName) + " AS " + resultName(i)
+	for i := range b.results {
+		results[i] = b.resultSQL(i) + " AS " + resultName(i)
 	}
 	text := "SELECT "
 	if b.distinct {
@@ -153,6 +153,15 @@ func (b *block) sql() string {
 		text += " WINDOW " + b.windows.sql(remainderName)
 	}
 	return text
+}
+
+// resultSQL gives a result that may be a time their collation, for DISTINCT, UNION and the query around it.
+func (b *block) resultSQL(index int) string {
+	e := b.results[index].expr
+	if b.query.nature(index)&aTime != 0 && !e.hasInstants() && !isCollated(e) {
+		e = withInstants(e)
+	}
+	return listSQL([]*expr{e}, remainderName)
 }
 
 // residue returns the conditions that are left to SQLite.

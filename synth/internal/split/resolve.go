@@ -27,6 +27,7 @@ type resolver struct {
 	aggregating  int // how many aggregates enclose the place being resolved
 	size         int
 	expanded     []*sqlparse.CommonTable // the WITH entries that have been used
+	sealed       map[*sqlparse.Select]*query
 	picksWinners bool
 }
 
@@ -55,6 +56,20 @@ func (r *resolver) query(syntax *sqlparse.Select, outer *scope) *query {
 	if r.WinnersFirst {
 		r.pickWinnersFirst(q)
 	}
+	return r.share(syntax, q)
+}
+
+// share makes one query of all the uses of one that picks or numbers rows. SQL leaves some of that to chance,
+// and the uses of a WITH entry must agree.
+func (r *resolver) share(syntax *sqlparse.Select, q *query) *query {
+	if q.correlated || q.volatile || !q.sealed() {
+		return q
+	}
+	if first := r.sealed[syntax]; first != nil {
+		first.shared = true
+		return first
+	}
+	r.sealed[syntax] = q
 	return q
 }
 
@@ -79,9 +94,13 @@ func (r *resolver) block(syntax *sqlparse.Block, q *query, outer *scope) *block 
 	r.joinConditions(syntax.From, aliased)
 	b.where = append(b.where, r.expr(syntax.Where, aliased).operands("AND")...)
 	for _, term := range syntax.GroupBy {
-		b.groupBy = append(b.groupBy, r.groupTerm(term, aliased))
+		e := r.groupTerm(term, aliased)
+		b.groupBy = append(b.groupBy, comparedAsTime(e, e))
 	}
 	b.having, b.windows = r.expr(syntax.Having, aliased), r.expr(syntax.Windows, inside)
+	if b.windows != nil {
+		compareTimesInCall(b.windows, false)
+	}
 	return b
 }
 

@@ -67,7 +67,7 @@ func enclose(e *expr) *expr {
 
 // assemble keeps the user's text around the kids.
 func (r *resolver) assemble(syntax *sqlparse.Expr, kids []*expr) *expr {
-	e := &expr{kind: syntax.Kind, op: syntax.Op, at: syntax.Start, text: r.text[syntax.Start:syntax.End], kids: kids, size: 1}
+	e := &expr{kind: syntax.Kind, op: syntax.Op, at: syntax.Start, text: r.text[syntax.Start:syntax.End], kids: kids, args: syntax.Args, size: 1}
 	from := syntax.Start
 	for i, kid := range kids {
 		e.parts, from = append(e.parts, r.text[from:syntax.Kids[i].Start]), syntax.Kids[i].End
@@ -204,10 +204,6 @@ func (r *resolver) call(syntax *sqlparse.Expr, s *scope) *expr {
 		q.volatile = q.volatile || class == volatile
 	}
 	r.pinNow(e)
-	for i, kid := range e.kids {
-		if i >= syntax.Args || e.op == "min" || e.op == "max" || e.op == "nullif" { // these compare it
-			e.kids[i] = comparedAsTime(kid, kid)
-		}
-	}
+	compareTimesInCall(e, syntax.Distinct)
 	return e
 }

@@ -27,9 +27,6 @@ func (r *resolver) from(sources []*sqlparse.Source, s *scope) {
 		if it.join == sqlparse.Full && it.on != nil {
 			sqlparse.Fail(source.At, "FULL JOIN with USING or NATURAL is not supported; write ON, and coalesce() the columns")
 		}
-		for i := 0; it.join == sqlparse.Right && i < len(it.on); i++ {
-			it.on[i].kids[0].column.standIn = it.on[i].kids[1].column
-		}
 	}
 }
 
@@ -107,13 +104,20 @@ func (r *resolver) using(source *sqlparse.Source, b *block) []*expr {
 		}
 	}
 	var conditions []*expr
+	standIns := map[*column]*column{}
 	for _, name := range names {
 		left, right := onLeft(name.Text), it.column(name.Text)
 		if left == nil || right == nil {
 			sqlparse.Fail(name.At, "USING needs the column %q on both sides of the join", name.Text)
 		}
-		right.merged = true
-		conditions = append(conditions, equality(columnExpr(left), columnExpr(right)))
+		sides := []*expr{columnExpr(left), columnExpr(right)}
+		sides[0].at, sides[1].at = name.At, name.At
+		right.merged, standIns[left], conditions = true, right, append(conditions, equality(sides[0], sides[1]))
+	}
+	for left, right := range standIns {
+		if source.Join == sqlparse.Right {
+			left.standIn = right
+		}
 	}
 	return conditions
 }

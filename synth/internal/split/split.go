@@ -55,7 +55,7 @@ func Split(text string, options Options) (_ *Query, err error) {
 	if err != nil {
 		return nil, err
 	}
-	r := &resolver{Options: options, text: text}
+	r := &resolver{Options: options, text: text, sealed: map[*sqlparse.Select]*query{}}
 	q := r.query(syntax, nil)
 	gr := &grouper{subqueriesDrive: options.SubqueriesDrive}
 	gr.query(q, true)

@@ -1,6 +1,7 @@
 package split
 
 import (
+	"fmt"
 	"slices"
 	"strings"
 
@@ -8,57 +9,16 @@ import (
 	"github.com/allrows/allrows/synth/internal/sqlparse"
 )
 
-// A time column compares as an instant by its collation. SQLite drops that from what a function or a scalar subquery
-// makes of the column, so it is put back wherever such a value is compared.
+// A time column compares as an instant by its collation, which SQLite drops from what a function makes of the column.
+// A written COLLATE would spread to every expression around it, so it is put back only on a whole result or term.
+// Inside an expression the engine's instant_ functions do its work. They go into the parts, so the kids stay as the user wrote them.
 
-var (
-	// These give one of their arguments, and those the first.
-	choosers      = strings.Fields("min max coalesce ifnull")
-	firstChoosers = strings.Fields("nullif first_value last_value nth_value lag lead")
-)
+// hasInstants reports whether e has the collation of times. Any result that may be a time gets it from resultSQL.
+func (e *expr) hasInstants() bool { return e.column != nil && e.isTime() }
 
-func (e *expr) isTimeColumn() bool {
-	if e.column == nil || e.column.declared() == nil {
-		return false
-	}
-	t := e.column.declared().Type
-	return t == catalog.Time || t == catalog.Date
-}
-
-// isTime reports whether e's value may come unchanged from a time column.
-func (e *expr) isTime() bool {
-	switch {
-	case e.column != nil:
-		return e.isTimeColumn() || e.column.item.sub != nil && e.column.item.sub.showsTime(e.column.index)
-	case e.sub != nil:
-		return e.sub.showsTime(0)
-	case e.kind == sqlparse.Scalar, e.op == "instant", e.kind == sqlparse.Call && slices.Contains(firstChoosers, e.op) && e.kids != nil:
-		return e.kids[0].isTime()
-	case e.kind == sqlparse.Call:
-		return (slices.Contains(choosers, e.op) || e.op == "iif" || e.op == "if") && slices.ContainsFunc(e.kids, (*expr).isTime)
-	case e.kind == sqlparse.Case:
-		for i, kid := range e.kids {
-			if before := strings.ToUpper(e.parts[i]); (strings.Contains(before, "THEN") || strings.Contains(before, "ELSE")) && kid.isTime() {
-				return true
-			}
-		}
-	}
-	return false
-}
-
-func (q *query) showsTime(index int) bool {
-	if q.times == nil {
-		q.times = make([]bool, len(q.blocks[0].results))
-		for i := range q.times {
-			q.times[i] = slices.ContainsFunc(q.blocks, func(b *block) bool { return b.results[i].expr.isTime() })
-		}
-	}
-	return q.times[index]
-}
-
-// comparedAsTime gives e the collation of times, if it stands for one that has lost it.
+// comparedAsTime gives a term that is sorted or grouped the collation of times, if it stands for one that has lost it.
 func comparedAsTime(e, meaning *expr) *expr {
-	if !meaning.isTime() || meaning.isTimeColumn() || e.sub != nil || e.has(func(below *expr) bool { return below.kind == sqlparse.Collate && below.op != "instant" }) {
+	if !meaning.isTime() || meaning.isTimeColumn() {
 		return e
 	}
 	return withInstants(e)
@@ -68,48 +28,162 @@ func withInstants(e *expr) *expr {
 	return &expr{kind: sqlparse.Collate, op: "instant", at: e.at, text: e.text, parts: []string{"", " COLLATE instant"}, kids: []*expr{enclose(e)}, size: e.size}
 }
 
-// compareTimes readies a comparison in which a time takes part.
-func compareTimes(e *expr) {
-	index := slices.IndexFunc(e.kids, (*expr).isTime)
-	if index < 0 || !slices.Contains(comparisons, e.op) {
-		return
-	}
-	for _, kid := range e.kids {
-		checkTime(kid, e.kids[index])
-	}
-	// An equality with a column is left to supply an input. Times that come from columns have one spelling.
-	declared := func(kid *expr) bool { return kid.column != nil && kid.column.declared() != nil }
-	explicit := func(kid *expr) bool { return kid.kind == sqlparse.Collate }
-	if e.kids[0].isTimeColumn() || slices.ContainsFunc(e.kids, explicit) || e.kids[0].kind == sqlparse.Row ||
-		(e.op == "=" || e.op == "IN") && slices.ContainsFunc(e.kids, declared) || e.kids[0].literal != nil && e.kids[index].isTimeColumn() {
-		return
-	}
-	e.kids[0] = withInstants(e.kids[0])
+func (e *expr) wrapKid(i int, opening string) {
+	e.parts[i], e.parts[i+1] = e.parts[i]+" "+opening, ")"+e.parts[i+1]
 }
 
-// checkTime refuses to compare a time with what is none, which would match nothing, or all, in silence.
-func checkTime(e, time *expr) {
-	const remedy = "write it as '2026-01-31' or '2026-01-31T09:30:00Z'"
-	if e.literal != nil && !e.literal.IsNull() {
-		// Only a column turns a number such as 2026 into text.
-		if _, err := catalog.Time.Parse(e.literal.Text()); err != nil || e.literal.Kind() != catalog.KindText && !time.isTimeColumn() {
-			sqlparse.Fail(e.at, "%s is compared with %.40v, which is not a time; %s", time.text, *e.literal, remedy)
+// compareTimesInCall readies a function that compares its arguments, and the terms of its window or ORDER BY.
+func compareTimesInCall(e *expr, distinct bool) {
+	for i := e.args; i < len(e.kids); i++ {
+		e.kids[i] = comparedAsTime(e.kids[i], e.kids[i])
+	}
+	args := e.kids[:e.args]
+	if natureOfAny(args)&aTime == 0 || args[0].hasInstants() || slices.ContainsFunc(args, isCollated) {
+		return
+	}
+	switch {
+	case e.op == "min" || e.op == "max":
+		for i := range args {
+			e.wrapKid(i, "instant_tag(")
+		}
+		e.parts[0], e.parts[len(e.kids)] = " instant_untag("+e.parts[0], e.parts[len(e.kids)]+")"
+	case e.op == "nullif" && len(e.kids) == 2:
+		e.parts = []string{" instant_nullif(", ", ", ")"}
+	case e.op == "count" && distinct:
+		e.wrapKid(0, "instant_key(")
+	}
+}
+
+func isCollated(e *expr) bool { return e.kind == sqlparse.Collate }
+
+// compared returns the places of the kids that e compares, the first with each of the others.
+func (e *expr) compared() (places []int) {
+	for i := range e.kids {
+		isWhen := i%2 == 1 && i < len(e.kids)-1
+		if e.op == sqlparse.CaseOf && (i == 0 || isWhen) || e.kind != sqlparse.Call && slices.Contains(comparisons, e.op) {
+			places = append(places, i)
 		}
 	}
-	if e.isCount() {
-		sqlparse.Fail(e.at, "%s is compared with a number of seconds or days, which is not a time; use datetime(), or the same function on both sides", time.text)
+	return places
+}
+
+// rowSource returns the subquery whose whole rows the i-th kid of a comparison stands for, and the expression around it.
+func (e *expr) rowSource(i int) (q *query, holder *expr, place int) {
+	kid := e.kids[i]
+	// SQLite reads "x IN ((SELECT ...))" as it would with one pair of parentheses.
+	if kid.kind == sqlparse.Scalar && (len(kid.kids[0].sub.blocks[0].results) > 1 || i == 1 && len(e.kids) == 2 && strings.HasSuffix(e.op, "IN")) {
+		return kid.kids[0].sub, kid, 0
+	}
+	return kid.sub, e, i
+}
+
+// members returns what the i-th kid of a comparison holds: one value, or those of a row.
+func (e *expr) members(i int) (members []*expr) {
+	q, _, _ := e.rowSource(i)
+	switch kid := e.kids[i]; {
+	case kid.kind == sqlparse.Row:
+		return kid.kids
+	case q == nil:
+		return []*expr{kid}
+	}
+	for index, r := range q.blocks[0].results {
+		member := &expr{kind: sqlparse.Subquery, at: e.kids[i].at, text: r.expr.text, column: &column{item: &item{sub: q}, index: index}}
+		if isCollated(r.expr) {
+			member.kind = sqlparse.Collate
+		}
+		members = append(members, member)
+	}
+	return members
+}
+
+// compareTimes readies a comparison in which a time takes part.
+func compareTimes(e *expr) {
+	places := e.compared()
+	var rows [][]*expr
+	for _, i := range places {
+		if rows = append(rows, e.members(i)); len(rows[len(rows)-1]) != len(rows[0]) {
+			return // SQLite will refuse it
+		}
+	}
+	if len(rows) < 2 {
+		return
+	}
+	keyed := make([]bool, len(rows[0]))
+	for j := range keyed {
+		operands := make([]*expr, len(rows))
+		for i, row := range rows {
+			operands[i] = row[j]
+		}
+		if natureOfAny(operands)&aTime != 0 {
+			keyed[j] = !slices.ContainsFunc(operands, isCollated) && !e.takesInstants(operands)
+			e.checkTimes(operands, keyed[j])
+		}
+	}
+	if e.byKeys = slices.Contains(keyed, true); e.byKeys {
+		for _, i := range places {
+			e.writeKeys(i, keyed)
+		}
 	}
 }
 
-// isCount reports whether e is a time as a number, or a sum with one.
-func (e *expr) isCount() bool {
+// takesInstants reports whether SQLite will choose the collation of times, which it takes from the left side first.
+// An equality is turned round to that end, since it can then still use an index and supply an input.
+func (e *expr) takesInstants(operands []*expr) bool {
+	left := operands[0]
 	switch {
-	case e.is("+") || e.is("-"):
-		return e.kids[0].isCount() || e.kids[1].isCount()
-	case e.kind != sqlparse.Call:
+	case left.hasInstants() && left.kind != sqlparse.Subquery:
+		return true
+	case e.kind != sqlparse.Binary || left != e.kids[0] || !e.kids[1].hasInstants():
 		return false
-	case e.op == "strftime" && e.kids != nil && e.kids[0].literal != nil:
-		return e.kids[0].literal.Text() == "%s" || e.kids[0].literal.Text() == "%J"
+	case left.literal != nil || left.kind == sqlparse.Call || left.kind == sqlparse.Binary:
+		return !left.has(isCollated)
+	case e.op == "=":
+		e.kids[0], e.kids[1] = e.kids[1], enclose(left)
+		return true
 	}
-	return e.op == "unixepoch" || e.op == "julianday"
+	return false
+}
+
+func (e *expr) writeKeys(i int, keyed []bool) {
+	if q, holder, place := e.rowSource(i); q != nil {
+		names := make([]string, len(keyed))
+		for j := range names {
+			if names[j] = resultName(j); keyed[j] {
+				names[j] = "instant_key(" + names[j] + ")"
+			}
+		}
+		holder.wrapKid(place, fmt.Sprintf("SELECT %s FROM (", strings.Join(names, ", ")))
+		return
+	}
+	for j, isKeyed := range keyed {
+		if isKeyed && e.kids[i].kind == sqlparse.Row {
+			e.kids[i].wrapKid(j, "instant_key(")
+		} else if isKeyed {
+			e.wrapKid(i, "instant_key(")
+		}
+	}
+}
+
+// checkTimes refuses to compare a time with what is plainly none, which would match nothing, or all, in silence.
+func (e *expr) checkTimes(operands []*expr, keyed bool) {
+	const remedy = "write it as '2026-01-31' or '2026-01-31T09:30:00Z'"
+	time := operands[slices.IndexFunc(operands, (*expr).isTime)]
+	// What is only sometimes a time, as coalesce(closed, 'open'), can equal anything.
+	mixed := time.nature() != aTime
+	if mixed && !strings.ContainsAny(e.op, "<>") && !strings.HasSuffix(e.op, "BETWEEN") {
+		return
+	}
+	for _, operand := range operands {
+		v := operand.literal
+		if operand.nature()&(aTime|aNumber) == aNumber {
+			sqlparse.Fail(operand.at, "%s is compared with a number, which is not a time; use datetime(), or the same function on both sides", time.text)
+		}
+		if v == nil || v.IsNull() || mixed && *v == catalog.TextValue("") {
+			continue
+		}
+		// Only a column turns a number such as 2026 into text.
+		if _, err := catalog.Time.Parse(v.Text()); err != nil || v.Kind() != catalog.KindText && (keyed || !time.isTimeColumn()) {
+			sqlparse.Fail(operand.at, "%s is compared with %.40v, which is not a time; %s", time.text, *v, remedy)
+		}
+	}
 }

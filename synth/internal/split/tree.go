@@ -10,7 +10,7 @@ import (
 	"github.com/allrows/allrows/synth/internal/sqlparse"
 )
 
-// query is a SELECT with its names resolved. Each use of a WITH entry is a query of its own.
+// query is a SELECT with its names resolved. Each use of a WITH entry is a query of its own, but see resolver.share.
 type query struct {
 	blocks        []*block
 	operators     []string
@@ -23,7 +23,8 @@ type query struct {
 	volatile           bool // two evaluations may differ
 	grouped, described bool // an alias puts one subquery in two places
 	cores              []*core.Core
-	times              []bool     // for each result, once asked: whether it is a time
+	natures            []nature   // of each result, once asked
+	shared             bool       // it lies in a WITH entry that is used more than once
 	merged             *core.Core // the one core of a UNION of plain joins
 	drives             bool       // others may use its rows as inputs, so its cores may not depend on theirs
 }
@@ -156,6 +157,8 @@ type expr struct {
 	enclosed  bool // it needs parentheses
 	impure    bool // it is a call whose value is not a function of one row
 	aggregate bool // it is a call that surely reads its arguments once for each row
+	byKeys    bool // it compares times in a way that its kids do not show
+	args      int  // how many of a call's kids are arguments
 	size      int
 }
 
@@ -241,7 +244,8 @@ func columnExpr(c *column) *expr {
 }
 
 func equality(a, b *expr) *expr {
-	e := &expr{kind: sqlparse.Binary, op: "=", parts: []string{"", " = ", ""}, kids: []*expr{a, b}, text: a.text + " = " + b.text}
+	e := &expr{kind: sqlparse.Binary, op: "=", at: a.at, parts: []string{"", " = ", ""}, kids: []*expr{a, b}, text: a.text + " = " + b.text}
+	compareTimes(e)
 	markCaseless(e)
 	return e
 }

@@ -102,12 +102,15 @@ const (
 	Exists         // Kids[0] is a Subquery
 	Subquery       // Select, without its parentheses
 	Cast           // Kids[0] to the type in Op, in upper case
-	Case           // its Kids in the order of the text
+	Case           // its Kids in the order of the text; Op is CaseOf or empty
 	Row            // several expressions in parentheses
 	Scalar         // Kids[0] is a Subquery, in parentheses
 	Prefix         // a sign or ~ before Kids[0]
 	Call           // Op is the function's name in lower case
 )
+
+// CaseOf is the Op of a CASE that compares its first kid with each WHEN.
+const CaseOf = "CASE OF"
 
 // Expr is an expression. Its text is Start..End, within which its Kids lie in order.
 type Expr struct {

@@ -187,7 +187,7 @@ func (p *parser) parameterName(written string) string {
 
 func (p *parser) caseBody(e *Expr) {
 	if !p.at("WHEN") {
-		e.Kids = append(e.Kids, p.expr())
+		e.Op, e.Kids = CaseOf, append(e.Kids, p.expr())
 	}
 	for first := true; first || p.at("WHEN"); first = false {
 		p.expect("WHEN")

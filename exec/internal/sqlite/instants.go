@@ -1,0 +1,83 @@
+package sqlite
+
+import (
+	"bytes"
+	"database/sql/driver"
+	"errors"
+	"strings"
+
+	modernc "modernc.org/sqlite"
+
+	"github.com/allrows/allrows/catalog"
+)
+
+// tagMark sorts before any printable character, so that a tag sorts as its key does.
+const tagMark = "\x01"
+
+// registerInstants adds what a plan's SQL needs to compare times: the collation of their columns,
+// and functions that give the same order to times that are worked out.
+func registerInstants(d *modernc.Driver) error {
+	times := catalog.Domain{Type: catalog.Time}
+	compare := func(a, b string) int { return times.Compare(catalog.TextValue(a), catalog.TextValue(b)) }
+	onText := func(name string, change func(string) string) error {
+		return d.RegisterDeterministicScalarFunction(name, 1, func(_ *modernc.FunctionContext, args []driver.Value) (driver.Value, error) {
+			if text, isText := args[0].(string); isText {
+				return change(text), nil
+			}
+			return args[0], nil
+		})
+	}
+	return errors.Join(
+		d.RegisterCollationUtf8("instant", compare),
+		onText("instant_key", instantKey),
+		onText("instant_tag", tag),
+		onText("instant_untag", untag),
+		d.RegisterDeterministicScalarFunction("instant_nullif", 2, func(_ *modernc.FunctionContext, args []driver.Value) (driver.Value, error) {
+			if sameValue(args[0], args[1]) {
+				return driver.Value(nil), nil
+			}
+			return args[0], nil
+		}),
+	)
+}
+
+// instantKey returns text that sorts by its bytes as the given one does by the collation.
+func instantKey(text string) string {
+	if at, err := catalog.Time.Parse(text); err == nil {
+		return strings.TrimSuffix(at.Text(), "Z")
+	}
+	return text
+}
+
+// tag keeps a time's spelling behind its key, for min() and max() to give back.
+func tag(text string) string {
+	if key := instantKey(text); key != text {
+		return key + tagMark + text
+	}
+	return text + tagMark
+}
+
+func untag(tagged string) string {
+	if mark := strings.LastIndex(tagged, tagMark); mark >= 0 && mark < len(tagged)-1 {
+		return tagged[mark+1:]
+	}
+	return strings.TrimSuffix(tagged, tagMark)
+}
+
+// sameValue is SQLite's = for values that have no affinity, with times as instants.
+func sameValue(a, b driver.Value) bool {
+	switch a := a.(type) {
+	case string:
+		text, isText := b.(string)
+		return isText && instantKey(a) == instantKey(text)
+	case []byte:
+		blob, isBlob := b.([]byte)
+		return isBlob && bytes.Equal(a, blob)
+	case int64:
+		return b == a || b == float64(a)
+	case float64:
+		whole, isInt := b.(int64)
+		return b == a || isInt && float64(whole) == a
+	}
+	return false
+}
