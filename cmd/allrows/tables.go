@@ -21,7 +21,7 @@ func (f *tableFlags) register(cmd *cobra.Command) {
 	flags := cmd.Flags()
 	flags.StringArrayVar(&f.files, "table", nil, "add a CSV, TSV or JSON Lines file as a table, as `name=FILE`")
 	flags.StringArrayVar(&f.types, "table-type", nil, "state the type of a table's column, as `name.column=type`")
-	flags.StringArrayVar(&f.options, "table-option", nil, "state a table's encoding, delimiter or header line, as `name.option=value`")
+	flags.StringArrayVar(&f.options, "table-option", nil, "state a table's encoding, delimiter, quotes or header line, as `name.option=value`")
 }
 
 func (f *tableFlags) tables() ([]allrows.Table, error) {
@@ -73,6 +73,10 @@ func setOption(t *allrows.Table, option, value string) (err error) {
 		t.Encoding = value
 	case "delimiter":
 		t.Delimiter = value
+	case "quotes":
+		if t.NoQuotes = true; value != "none" {
+			return usagef("quotes can only be set to none, not %q", value)
+		}
 	case "header":
 		if value == "none" {
 			t.Header = -1
@@ -80,5 +84,5 @@ func setOption(t *allrows.Table, option, value string) (err error) {
 			return usagef("the header is the number of a line, from 1, or none; not %q", value)
 		}
 	}
-	return oneOf("option", option, []string{"encoding", "delimiter", "header"})
+	return oneOf("option", option, []string{"encoding", "delimiter", "quotes", "header"})
 }

@@ -53,6 +53,10 @@ func (r *reader) readDelimited(text string) ([]string, []record, error) {
 	if r.Header < 0 {
 		header, rows = record{line: header.line, cells: make([]cell, len(header.cells))}, records
 	}
+	if r.delimiter == "|" && len(rows) > 0 && !slices.ContainsFunc(rows[0].cells, func(c cell) bool { return c.kind != absent && !markdownRule().MatchString(c.text) }) {
+		r.warn(rows[0].line, "this line is taken for the rule of a Markdown table, and left out; to be sure, remove it")
+		rows = rows[1:]
+	}
 	if err := r.checkSize(header.line, len(rows), len(header.cells)); err != nil {
 		return nil, nil, err
 	}
@@ -64,6 +68,7 @@ func (r *reader) readDelimited(text string) ([]string, []record, error) {
 			return nil, nil, err
 		}
 	}
+	r.warnOfJoinedLines(records)
 	r.warnOfOddRows(header, rows)
 	names := columnNames(header, rows)
 	return names, rows, r.checkNames(header.line, names)
@@ -131,9 +136,10 @@ func (r *reader) checkWidths(header record, rows []record) error {
 }
 
 var (
-	year   = lazily(`^(19|20)\d\d$`)
-	remark = lazily(`^#.|: `)
-	word   = lazily(`^[\pL_]+$`)
+	year         = lazily(`^(19|20)\d\d$`)
+	remark       = lazily(`^#.|: `)
+	markdownRule = lazily(`^:?-{3,}:?$`)
+	word         = lazily(`^[\pL_]+$`)
 )
 
 // checkHeader keeps a first row of data from being lost as names.
@@ -155,26 +161,11 @@ func (r *reader) checkHeader(header record, rows []record) error {
 			return nil
 		}
 	}
-	if rows[0].afterBlank && len(rows) > 1 && !rows[1].afterBlank && !slices.ContainsFunc(rows[0].cells, isData) {
+	alone := header.reach() == 1 && rows[0].filled() > 1
+	if alone || rows[0].afterBlank && len(rows) > 1 && !rows[1].afterBlank && !slices.ContainsFunc(rows[0].cells, isData) {
 		r.warn(header.line, "this line is taken for the header; if it is a title, remove it%s", r.orOption("header", rows[0].line))
 	}
 	return nil
-}
-
-var totalLabel = lazily(`^(?i)((grand |sub-?)?totals?|sum):?$`)
-
-// warnOfOddRows points out rows that are hardly data. They are kept, as nothing proves it.
-func (r *reader) warnOfOddRows(header record, rows []record) {
-	if len(rows) < 2 {
-		return
-	}
-	if at := slices.IndexFunc(rows, func(row record) bool { return slices.Equal(row.cells, header.cells) }); at >= 0 {
-		r.warn(rows[at].line, "this row repeats the header, and is read as data; remove it if it is not")
-	}
-	last := rows[len(rows)-1]
-	if slices.ContainsFunc(last.cells, func(c cell) bool { return totalLabel().MatchString(c.text) }) {
-		r.warn(last.line, "this looks like a row of totals, and is read as data; remove it if it is not")
-	}
 }
 
 // columnNames names by their places the columns that have values and no name, and drops those that have neither.

@@ -1,6 +1,7 @@
 package tablefile
 
 import (
+	"math"
 	"slices"
 	"strconv"
 	"strings"
@@ -19,7 +20,7 @@ var (
 	dateName   = lazily(`(?i)(^|[_ ])(date|day)($|[_ ])|(ed|_at|_on)$`)
 	daySerial  = lazily(`^[34]\d{4}(\.\d+)?$`)
 	wholeFloat = lazily(`^\d+\.0$`)
-	roundedID  = lazily(`^\d(\.\d{1,5})?E\+[1-9]\d$`)
+	roundedID  = lazily(`^\d([.,]\d{1,5})?E\+[1-9]\d$`)
 )
 
 // warnOfReading says where an inferred type may not be the one that was meant.
@@ -27,6 +28,10 @@ func (c *column) warnOfReading(t catalog.Type) {
 	switch {
 	case t == catalog.Text:
 		c.warnOfText()
+	case t == catalog.JSON:
+		if line, at := c.find(func(at cell) bool { return at.kind == jsonText }); line > 0 {
+			c.warn(line, "the column %s holds arrays or objects too, so %.40q is JSON and has its quotes; read it with ->> '$'%s", c.name, at.text, c.orType(c.name, catalog.Text))
+		}
 	case dateName().MatchString(c.name) && c.delimiter != "" && c.all(matches(daySerial())):
 		line, at := c.find(matches(daySerial()))
 		c.warn(line, "in the column %s, %s is read as a number; if it is a spreadsheet's date, %s; if not, leave it%s",
@@ -55,12 +60,12 @@ func (c *column) warnOfReading(t catalog.Type) {
 
 // warnOfText speaks up for a column that is mostly numbers or dates, since it then sorts and compares as text.
 func (c *column) warnOfText() {
-	// Digits that are no number are ids, and a JSON string says for itself that it is text.
-	isID := func(at cell) bool {
-		return shapeOf(at) == catalog.Text && at.text != "" && strings.Trim(at.text, "+0123456789") == ""
-	}
-	all, numbers, dates := 0, 0, 0
+	all, numbers, dates, shortest := 0, 0, 0, math.MaxInt
 	for _, at := range c.cells() {
+		if shapeOf(at) == catalog.Int {
+			shortest = min(shortest, len(at.text))
+		}
+		// A JSON string says for itself that it is text.
 		if all++; at.kind != jsonText && (plainNumber().MatchString(at.text) || shownNumber().MatchString(at.text)) {
 			numbers++
 		} else if isoInstant().MatchString(at.text) || shownDate().MatchString(at.text) {
@@ -71,8 +76,12 @@ func (c *column) warnOfText() {
 	if dates > numbers {
 		wanted, kind = []catalog.Type{catalog.Date, catalog.Time}, "date"
 	}
-	line, at := c.find(func(at cell) bool { return !slices.Contains(wanted, shapeOf(at)) })
-	if line > 0 && 2*max(numbers, dates) >= all && !c.some(isID) {
+	// Digits that are no number are ids, unless they are padded or signed beside numbers that are not.
+	isID := func(at cell) bool {
+		return at.kind != jsonText && strings.Trim(at.text, "+0123456789") == "" && (len(at.text) <= shortest || !strings.ContainsAny(at.text[:1], "+0"))
+	}
+	line, at := c.find(func(at cell) bool { return !slices.Contains(wanted, shapeOf(at)) && !isID(at) })
+	if line > 0 && 2*max(numbers, dates) >= all {
 		c.warn(line, "the column %s sorts and compares as text, since %.40q is not a plain %s; %s%s",
 			c.name, at.text, kind, howToWrite(wanted[0]), c.orType(c.name, catalog.Text))
 	}
@@ -92,12 +101,43 @@ func (c *column) warnOfValues(t catalog.Type) {
 		}
 	}
 	unseen := func(r rune) bool {
-		return r > unicode.MaxASCII && (unicode.Is(unicode.Zs, r) && r != '\u3000' || strings.ContainsRune("\u00ad\u200b\u2060\ufeff\ufffd", r))
+		// Joiners and tags are part of some scripts, and of emoji.
+		spells := r == '\u3000' || unicode.Is(unicode.Join_Control, r) || r >= '\U000e0000'
+		return r > unicode.MaxASCII && !spells && (unicode.In(r, unicode.Zs, unicode.Cf) || r == unicode.ReplacementChar)
 	}
 	if line, at := c.find(func(at cell) bool {
 		return strings.ContainsFunc(at.text, unseen) || !norm.NFC.IsNormalString(at.text) || at.text != strings.Trim(at.text, " ")
 	}); line > 0 {
 		c.warn(line, "in the column %s, %+.60q has padding, a hidden character or a separate accent, and matches only text that has the same; retype it if that is not meant",
 			c.name, at.text)
+	}
+}
+
+var totalLabel = lazily(`^(?i)((grand |sub-?)?totals?|sum):?$`)
+
+// warnOfOddRows points out rows that are hardly data. They are kept, as nothing proves it.
+func (r *reader) warnOfOddRows(header record, rows []record) {
+	if len(rows) < 2 {
+		return
+	}
+	if at := slices.IndexFunc(rows, func(row record) bool { return slices.Equal(row.cells, header.cells) }); at >= 0 && r.Header >= 0 {
+		r.warn(rows[at].line, "this row repeats the header, and is read as data; remove it if it is not")
+	}
+	for i, row := range rows {
+		// Further up, such a word may as well be a value, unless it heads a row with numbers.
+		first := slices.IndexFunc(row.cells, func(c cell) bool { return c.kind != absent })
+		at := slices.IndexFunc(row.cells, func(c cell) bool { return len(c.text) <= len("grand totals:") && totalLabel().MatchString(c.text) })
+		if at >= 0 && (i == len(rows)-1 || i > 0 && at == first && slices.ContainsFunc(row.cells, isData)) {
+			r.warn(row.line, "this looks like a row of totals, and is read as data; remove it if it is not")
+			return
+		}
+	}
+}
+
+// warnOfJoinedLines points out where two stray quotes, such as ditto marks, may have swallowed the rows between them.
+func (r *reader) warnOfJoinedLines(records []record) {
+	if at := slices.IndexFunc(records, func(row record) bool { return row.mayBeRows }); at >= 0 {
+		r.warn(records[at].line, `a quote on this line makes one value of several lines, which could each be a row; if they are, write the quote as """"%s`,
+			r.orOption("quotes", "none"))
 	}
 }

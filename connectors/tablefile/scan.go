@@ -30,7 +30,8 @@ func (s scanner) records(limit int) ([]record, error) {
 	for afterBlank, widest := false, 0; s.rest != "" && len(records) < limit; {
 		next := record{line: s.line, afterBlank: afterBlank, cells: make([]cell, 0, widest)}
 		// This is how writers of CSV keep a row of one empty cell from being skipped.
-		meant := len(records) > 0 && widest == 1 && (s.rest == `""` || strings.HasPrefix(s.rest, "\"\"\n"))
+		meant := (widest == 1 || widest == 0 && s.Header < 0) && (s.rest == `""` || strings.HasPrefix(s.rest, "\"\"\n"))
+		from := s.rest
 		for more := true; more; {
 			text, err := s.cell()
 			if err != nil {
@@ -44,12 +45,22 @@ func (s scanner) records(limit int) ([]record, error) {
 			}
 			s.rest, more = strings.CutPrefix(s.rest, s.separator)
 		}
+		next.mayBeRows = s.line > next.line && s.eachLineHas(from[:len(from)-len(s.rest)], len(next.cells))
 		s.rest, s.line = strings.TrimPrefix(s.rest, "\n"), s.line+1
 		if afterBlank = next.filled() == 0; !afterBlank || meant {
 			records, widest = append(records, next), len(next.cells)
 		}
 	}
 	return records, nil
+}
+
+func (s scanner) eachLineHas(text string, cells int) bool {
+	for line := range strings.Lines(text) {
+		if trim(line) != "" && strings.Count(line, s.separator) != cells-1 {
+			return false
+		}
+	}
+	return true
 }
 
 // bare takes the text up to the next separator or line end.
@@ -65,7 +76,7 @@ func (s *scanner) bare() string {
 
 func (s *scanner) cell() (string, error) {
 	from := s.rest
-	if text := s.bare(); !strings.HasPrefix(text, `"`) {
+	if text := s.bare(); s.NoQuotes || !strings.HasPrefix(text, `"`) {
 		return text, nil
 	}
 	from = from[strings.IndexByte(from, '"')+1:]
@@ -73,7 +84,7 @@ func (s *scanner) cell() (string, error) {
 	for {
 		quote := strings.IndexByte(from[end:], '"')
 		if quote < 0 {
-			return "", s.fault(s.line, `a quote opens on this line and is never closed; close it, and write a quote within quotes as ""`)
+			return "", s.fault(s.line, `a quote opens on this line and is never closed; close it, and write a quote within quotes as ""%s`, s.orOption("quotes", "none"))
 		}
 		if end += quote; !strings.HasPrefix(from[end+1:], `"`) {
 			break
@@ -81,7 +92,8 @@ func (s *scanner) cell() (string, error) {
 		end += 2
 	}
 	if s.rest = from[end+1:]; s.bare() != "" {
-		return "", s.fault(s.line, `a quoted value on this line goes on after its closing quote; put all of it in quotes, and write a quote within them as ""`)
+		return "", s.fault(s.line, `a quoted value on this line goes on after its closing quote; put all of it in quotes, and write a quote within them as ""%s`,
+			s.orOption("quotes", "none"))
 	}
 	s.line += strings.Count(from[:end], "\n")
 	return trim(strings.ReplaceAll(from[:end], `""`, `"`)), nil

@@ -38,6 +38,8 @@ type File struct {
 	Delimiter string
 	// Header is the line that names the columns, from 1. If it is negative there is none, and they are column1, column2...
 	Header int
+	// NoQuotes says that a quotation mark is a character like any other.
+	NoQuotes bool
 }
 
 // Table is what a file holds.
@@ -77,6 +79,7 @@ type record struct {
 	line       int
 	cells      []cell
 	afterBlank bool
+	mayBeRows  bool // its quotes join lines that would each fit as a row
 }
 
 func (r record) at(column int) cell {
