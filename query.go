@@ -127,7 +127,7 @@ func (s *session) forUser(gap IncompleteError) error {
 		gap.Details[i] = s.redact(detail)
 	}
 	if s.report.Reused > 0 && gap.Reason != source.Budget {
-		gap.Details = append(gap.Details, "Some replies came from the cache. With --max-age 0 the service is asked again.")
+		gap.Details = append(gap.Details, cacheHint)
 	}
 	return &gap
 }

@@ -74,7 +74,7 @@ func (s *session) start(ctx context.Context) (err error) {
 			return err
 		}
 	}
-	s.run = exec.NewRun(s, exec.Options{Warn: s.warn, Horizon: horizon})
+	s.run = exec.NewRun(s, exec.Options{Warn: s.warnOfData, Horizon: horizon})
 	return nil
 }
 
@@ -158,6 +158,18 @@ func (s *session) connect(ctx context.Context, p *plan.Plan) error {
 		}
 	}
 	return nil
+}
+
+const cacheHint = "Some replies came from the cache. With --max-age 0 the service is asked again."
+
+// warnOfData tells of rows that do not fit each other, as those of different ages may not.
+func (s *session) warnOfData(message string) {
+	s.mu.Lock()
+	if s.report.Reused > 0 {
+		message += "\n  " + cacheHint
+	}
+	s.mu.Unlock()
+	s.warn(message)
 }
 
 // warnOfTable passes on what the reader of a file had to say, once in each query that uses it.

@@ -199,6 +199,10 @@ func (x *exchange) cacheKey() string {
 		x.sent.URL.String(), string(x.sent.Body),
 		m.Relation.Catalog.Name, m.String(), fmt.Sprint(m.Bound, e.EmptyOn, e.Skip), e.Rows, e.Nested, e.Total, e.Truncated, e.Error,
 	})
+	// What was kept before a secret was checked may be a stranger's view.
+	if auth := m.Relation.Catalog.Service.Auth; auth != nil && auth.Check != nil {
+		parts = append(parts, fmt.Sprint(auth.Check.Path))
+	}
 	if p := m.Paging; p != nil {
 		parts = append(parts, p.Style, p.Param, p.Next, p.More, fmt.Sprint(p.Size, p.ShortPageIsLast))
 	}

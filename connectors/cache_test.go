@@ -257,6 +257,7 @@ func TestAnEntryIsTiedToItsRequest(t *testing.T) {
 	first.options = offline
 	for name, change := range map[string]func(*job){
 		"secret":    func(j *job) { j.env = map[string]string{"KEY": "another"} },
+		"check":     func(j *job) { j.service = strings.Replace(j.service, "optional", "check: /me, optional", 1) },
 		"no secret": func(j *job) { j.env = nil },
 		"header":    func(j *job) { j.env = map[string]string{"KEY": secret, "T": "b"} },
 		"body":      func(j *job) { j.env = map[string]string{"KEY": secret, "A": "b"} },

@@ -9,6 +9,7 @@ import (
 	"iter"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/allrows/allrows"
@@ -107,8 +108,19 @@ func (u untilInterrupted) All() iter.Seq2[[]allrows.Value, error] {
 }
 
 // checkOverwrites refuses to write the answer or the report over a file that the same command uses.
-func checkOverwrites(config allrows.Config, sqlFile string, flags runFlags) error {
+func checkOverwrites(config allrows.Config, sqlFile string, stdin io.Reader, flags runFlags) error {
 	used := append([]string{sqlFile, flags.cache}, config.Catalogs...)
+	if file, isFile := stdin.(*os.File); isFile {
+		used = append(used, file.Name())
+	}
+	for _, folder := range config.Catalogs {
+		entries, _ := os.ReadDir(folder) // most are no folders
+		for _, entry := range entries {
+			if slices.Contains([]string{".yaml", ".yml", ".json"}, strings.ToLower(filepath.Ext(entry.Name()))) {
+				used = append(used, filepath.Join(folder, entry.Name()))
+			}
+		}
+	}
 	for _, table := range config.Tables {
 		used = append(used, table.Path)
 	}

@@ -161,3 +161,47 @@ func TestFullDiskIsAFailure(t *testing.T) {
 	}
 	b.query("--report", "/dev/full", allCustomers).exits(1).says("cannot write the report")
 }
+
+func TestOwnStreamsAreAddedTo(t *testing.T) {
+	b := newBench(t)
+	log, err := os.Create(b.path("log"))
+	b.must(err)
+	for _, flag := range []string{"-o", "-o", "--report"} {
+		p := b.query(flag, "/dev/stdout", allCustomers)
+		p.cmd.Stdout = log
+		p.exits(0)
+	}
+	b.must(log.Close())
+	if got := b.get("log"); !strings.HasPrefix(got, strings.Repeat(customersCSV, 3)+"{") {
+		t.Errorf("the log holds %q", got)
+	}
+	b.holdsOnly("log")
+}
+
+func TestFilesThatAreReadUnnamedAreNotWrittenOver(t *testing.T) {
+	b := newBench(t)
+	b.command("query", "-c", ".", "--format", "csv", "-o", "shop.yaml", allCustomers).exits(2).says("would write over it")
+	b.put("q.sql", allCustomers)
+	sql, err := os.Open(b.path("q.sql"))
+	b.must(err)
+	p := b.query("--report", "q.sql")
+	p.cmd.Stdin = sql
+	p.exits(2).says("would write over it")
+	b.must(sql.Close())
+	b.holdsFile("q.sql", allCustomers)
+}
+
+func TestSignalWhileAPipeIsFull(t *testing.T) {
+	b := newBench(t)
+	p := b.manyRows("--report", "r.json")
+	p.cmd.Stdout = nil
+	pipe, err := p.cmd.StdoutPipe()
+	b.must(err)
+	p.start()
+	_, err = pipe.Read(make([]byte, 1))
+	b.must(err)
+	b.must(p.cmd.Process.Signal(syscall.SIGTERM))
+	if p.exits(130); !strings.Contains(b.get("r.json"), `"exit": 130`) {
+		t.Errorf("the report is %s", b.get("r.json"))
+	}
+}

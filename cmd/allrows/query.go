@@ -19,6 +19,7 @@ import (
 type runFlags struct {
 	output        output
 	cache, report string
+	reportFile    *reportFile
 	verbose       bool
 	options       allrows.Options
 }
@@ -86,24 +87,24 @@ func (a *app) queryCommand() *cobra.Command {
 	cmd.Flags().StringVar(&flags.report, "report", "", "write the guarantee, the checks and the requests to this `file`, as JSON")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		config, err := data.config()
-		if err := errors.Join(err, flags.check(cmd, a, config), checkOverwrites(config, input.file, flags)); err != nil {
+		if err := errors.Join(err, flags.check(cmd, a, config), checkOverwrites(config, input.file, a.stdin, flags)); err != nil {
 			return err
 		}
-		reportFile, err := createReport(flags.report)
-		if err != nil {
+		if flags.reportFile, err = createReport(flags.report); err != nil {
 			return err
 		}
 		var report allrows.Report
 		var db *allrows.DB
+		stop := flags.reportFile.exitOnSignal(cmd.Context(), report)
 		sql, planning, err := input.read(args, a.stdin)
 		if err == nil {
 			db, err = flags.open(config, planning)
 		}
-		if err == nil {
+		if stop(); err == nil {
 			defer db.Close() //nolint:errcheck // the answer does not depend on it
 			report, err = a.query(cmd.Context(), db, sql, flags)
 		}
-		if failed := reportFile.write(report, err); failed != nil {
+		if failed := flags.reportFile.write(report, err); failed != nil {
 			a.complain(err)
 			return failed
 		}
@@ -125,8 +126,8 @@ func (a *app) query(ctx context.Context, db *allrows.DB, sql string, flags runFl
 		return report, withHint(err)
 	}
 	defer rows.Close() //nolint:errcheck // it only frees temporary files
-	if flags.output.file == nil && !a.interactive {
-		stop() // there is nothing to tidy up, and a write to a full pipe would not notice the context
+	if (flags.output.file == nil || flags.output.file.Direct()) && !a.interactive && ctx.Err() == nil {
+		defer flags.reportFile.exitOnSignal(context.WithoutCancel(ctx), report)()
 	}
 	if failed := flags.output.write(ctx, a.stdout, rows); failed != nil {
 		return report, failed

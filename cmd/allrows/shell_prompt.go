@@ -32,7 +32,7 @@ func (s *shell) converse(ctx context.Context, historyPath string) error {
 	completer := repl.Completer{Catalogs: s.db.Catalogs(), Commands: shellCommands}
 	editor.SetWordCompleter(func(line string, cursor int) (string, []string, string) {
 		before, after := string([]rune(line)[:cursor]), string([]rune(line)[cursor:])
-		head, words := completer.Complete(s.pending.String(), before, after)
+		head, words := completer.Tab(s.pending.String(), before, after)
 		return head, words, after
 	})
 	defer s.keepHistory(editor, historyPath)()
@@ -71,11 +71,32 @@ func (s *shell) converse(ctx context.Context, historyPath string) error {
 
 // askPlainly is for a shell whose output is redirected, where the editor would put its prompts among the rows.
 func (s *shell) askPlainly() func(prompt string) (string, error) {
+	type typed struct {
+		line string
+		err  error
+	}
 	lines := bufio.NewReader(s.stdin)
+	var next chan typed // a read that Ctrl-C has left waiting serves the next prompt
 	return func(prompt string) (string, error) {
+		interrupts := make(chan os.Signal, 1)
+		signal.Notify(interrupts, os.Interrupt)
+		defer signal.Stop(interrupts)
 		_, _ = fmt.Fprint(s.stderr, prompt) // as in tell
-		line, err := lines.ReadString('\n')
-		return strings.TrimSuffix(line, "\n"), err
+		if next == nil {
+			next = make(chan typed, 1)
+			go func(into chan<- typed) {
+				line, err := lines.ReadString('\n')
+				into <- typed{strings.TrimSuffix(line, "\n"), err}
+			}(next)
+		}
+		select {
+		case got := <-next:
+			next = nil
+			return got.line, got.err
+		case <-interrupts:
+			s.tell("")
+			return "", liner.ErrPromptAborted
+		}
 	}
 }
 

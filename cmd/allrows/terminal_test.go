@@ -133,11 +133,18 @@ func TestShellOnATerminal(t *testing.T) {
 	again.shows(firstPrompt).keys(upArrow+upArrow+"\r").shows("42", "1 row", firstPrompt).keys("x").shows("x").keys("\x7f" + ctrlD).ends(0)
 }
 
+func TestShellTakesPastedTabs(t *testing.T) {
+	b := newBench(t)
+	s := b.shell("--history", "").onTerminal().shows(firstPrompt)
+	s.keys("SELECT\thex('c\tu')\t|| name\tFROM customers\tWHERE id = 1;\r").shows("630975Alder", firstPrompt).keys(".quit\r").ends(0)
+}
+
 func TestShellWithItsOutputRedirected(t *testing.T) {
 	b := newBench(t)
 	p := b.shell("--history", "shop.yaml/history")
 	p.cmd.Stdout, p.cmd.Stderr = &p.stderr, nil // the screen takes the other transcript
-	p.withTerminal().shows("the history is not saved", firstPrompt).keys(allCustomers+";\r").shows("3 rows", firstPrompt).keys(ctrlD).ends(0)
+	s := p.withTerminal().shows("the history is not saved", firstPrompt).keys("SELECT 'dropped\r").shows(laterPrompt).keys(ctrlC).shows(firstPrompt)
+	s.keys(allCustomers+";\r").shows("3 rows", firstPrompt).keys(ctrlD).ends(0)
 	if got := p.stderr.String(); got != customersCSV {
 		t.Errorf("the output is %q", got)
 	}

@@ -69,7 +69,7 @@ func (f *Fetcher) violation(of statement, cause string, rows ...string) error {
 		return nil
 	}
 	if r.belied = append(r.belied, b); f.Warn != nil {
-		f.Warn(strings.Join(slices.Concat([]string{cause}, rows, []string{fmt.Sprintf("The plan does not rest on that, but the catalog is wrong (%v).", of.at)}), "\n  "))
+		f.Warn(strings.Join(slices.Concat([]string{cause}, rows, []string{fmt.Sprintf("The plan does not rest on that, but the catalog is wrong (%v) or the data has changed.", of.at)}), "\n  "))
 	}
 	return nil
 }

@@ -115,6 +115,15 @@ func (l *loader) file(name, path string) {
 			types[c.Name] = c.Type
 		}
 	}
+	for _, c := range r.Columns {
+		// Text that is read by its path must keep its spelling too.
+		readsMore := func(other *catalog.Column) bool {
+			return strings.HasPrefix(other.Path, c.Path+".") || other.Path == c.Path && other.Type == catalog.JSON
+		}
+		if types[c.Path] == "" && (c.Type == catalog.Text || c.Pattern != nil) && !slices.ContainsFunc(r.Columns, readsMore) {
+			types[c.Path] = catalog.Text
+		}
+	}
 	table, err := tablefile.File{Path: path, Types: types}.Read()
 	if faults := (diag.List{}); errors.As(err, &faults) {
 		l.faults = append(l.faults, faults...)

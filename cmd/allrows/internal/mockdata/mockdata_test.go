@@ -24,6 +24,7 @@ func TestLoad(t *testing.T) {
 		{"x.jsonl", `{"id": 1, "customer": 7, "code": "007", "paid": true}` + "\n" + `{"id": 2, "customer": 8, "paid": false}`, "orders=x.jsonl", rows + " []"},
 		{"orders.json", `[{"id": 1, "customer": {"id": 7}, "zip": "007", "paid": true}, {"id": 2, "customer": {"id": 8}, "paid": false}]`, ".", rows + " []"},
 		{"orders.csv", "id,customer,paid,cod\n1,7,1,x\n", ".", `left out: unknown column of orders "cod"; did you mean "code"?`},
+		{"orders.csv", "id,customer,zip,paid\n1,7,1.10,1\n", ".", "[[1 7 '1.10' 1]] []"},
 		{"orders.csv", "id,paid\n1,1\n", ".", "orders.customer: the file has no such column"},
 		{"orders.csv", "id,customer,paid\n1,7,1\n2,,1\n", ".", "row 2 has no value"},
 		{"orders.csv", "id,customer,paid\none,7,1\n", ".", `orders.csv:2:1: in the column id, "one" is not a valid int`},

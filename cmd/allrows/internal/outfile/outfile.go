@@ -16,6 +16,8 @@ type File struct {
 	path string
 	// old describes what is there already, or is nil.
 	old fs.FileInfo
+	// direct marks a device, a pipe or a descriptor, which cannot be replaced.
+	direct bool
 }
 
 // Check finds what would keep a file from being written, and leaves no trace.
@@ -28,8 +30,8 @@ func Check(path string) (*File, error) {
 		return nil, cause(err)
 	case old.IsDir():
 		return nil, errors.New("it is a folder")
-	case !old.Mode().IsRegular():
-		return &File{path, old}, nil
+	case !old.Mode().IsRegular() || namesDescriptor(path):
+		return &File{path, old, true}, nil
 	default:
 		// A rename would replace even a file that is marked read-only.
 		file, err := os.OpenFile(path, os.O_WRONLY, 0)
@@ -38,7 +40,7 @@ func Check(path string) (*File, error) {
 		}
 		_ = file.Close() // nothing was written
 	}
-	f := &File{followLinks(path), old}
+	f := &File{followLinks(path), old, false}
 	probe, err := f.createTemporary()
 	if err != nil {
 		return nil, err
@@ -78,17 +80,20 @@ func (f *File) createTemporary() (*os.File, error) {
 	return file, cause(err)
 }
 
-// Write replaces the file with what fill writes. A device or a pipe cannot be replaced, and is written to directly.
+// Write replaces the file with what fill writes.
 func (f *File) Write(ctx context.Context, fill func(io.Writer) error) error {
-	if f.old == nil || f.old.Mode().IsRegular() {
+	if !f.direct {
 		return f.replace(ctx, func(temporary *os.File) error { return fill(temporary) })
 	}
-	device, err := os.OpenFile(f.path, os.O_WRONLY, 0)
+	device, err := Create(f.path)
 	if err != nil {
 		return err
 	}
 	return errors.Join(fill(device), device.Close())
 }
+
+// Direct reports whether Write leaves nothing to tidy up, and may block.
+func (f *File) Direct() bool { return f.direct }
 
 func (f *File) replace(ctx context.Context, fill func(*os.File) error) error {
 	temporary, err := f.createTemporary()

@@ -41,7 +41,7 @@ func (f *File) CheckDatabase(ctx context.Context) error {
 	if f.old == nil {
 		return nil
 	}
-	if !f.old.Mode().IsRegular() {
+	if f.direct {
 		return errors.New("a database must be a regular file")
 	}
 	return transact(ctx, f.path, func(tx *sql.Tx) error {

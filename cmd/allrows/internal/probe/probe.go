@@ -131,7 +131,11 @@ func (p *prober) enrol(c *catalog.Catalog) {
 		}
 		return
 	}
-	p.sources[c] = service.Source(connectors.Session{Before: p.spend, After: p.replied, Waiting: func(message string, _ time.Time) { p.Waiting(message) }})
+	p.sources[c] = service.Source(connectors.Session{
+		Before: p.spend, After: p.replied, Waiting: func(message string, _ time.Time) { p.Waiting(message) },
+		// The budget can run out while a request is being retried.
+		Warn: func(message string) { p.note(&p.report.Failures, kindRequest, c.At, "", message) },
+	})
 	for _, r := range c.Relations {
 		for _, m := range r.Methods {
 			if faults := (diag.List{}); errors.As(service.Ready(m), &faults) {

@@ -285,6 +285,11 @@ func TestFailureOfTheServiceIsNoContradiction(t *testing.T) {
 	}
 }
 
+func TestFailureIsReportedThoughTheBudgetEndsItsRetries(t *testing.T) {
+	report := probeShop(t, http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) { w.WriteHeader(http.StatusServiceUnavailable) }), 1)
+	wantFinding(t, report.Failures, kindRequest, "503")
+}
+
 func TestRefusedSecretIsNoContradiction(t *testing.T) {
 	report := probeShop(t, newShop(), 200, "type: bearer,", "type: bearer, check: /me,")
 	if wantFinding(t, report.Failures, kindRequest, "at /me"); len(report.Contradictions) > 0 || report.Requests != 1 {

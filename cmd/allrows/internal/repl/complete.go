@@ -24,6 +24,20 @@ type Completer struct {
 	Commands []string
 }
 
+// Tab is Complete for a key that may also have been pasted. In a string it stands for itself, and after a whole word for a space.
+func (c Completer) Tab(earlier, before, after string) (head string, words []string) {
+	for kind, piece := range pieces(earlier + before) {
+		if kind == unclosed && piece[0] == '\'' {
+			return before, []string{"\t"}
+		}
+	}
+	head, words = c.Complete(earlier, before, after)
+	if words == nil || slices.ContainsFunc(words, func(word string) bool { return strings.EqualFold(word, before[len(head):]) }) {
+		return before, []string{" "}
+	}
+	return head, words
+}
+
 // Complete returns what the last word of before may become, and the text ahead of that word.
 // The statement's earlier lines and the text after the cursor tell which tables are in use.
 func (c Completer) Complete(earlier, before, after string) (head string, words []string) {
