@@ -8,6 +8,8 @@ import (
 	"time"
 )
 
+const dateLength = len(time.DateOnly)
+
 var instantLayouts = func() []string {
 	layouts := []string{time.RFC3339, time.DateOnly}
 	for _, clock := range []string{"2006-01-02T15:04:05", "2006-01-02T15:04", "2006-01-02T15", "20060102T150405", "20060102T1504"} {
@@ -21,6 +23,10 @@ var instantLayouts = func() []string {
 
 // parseInstant reads ISO 8601 and HTTP dates. A time without a zone is in UTC.
 func parseInstant(text string) (time.Time, bool) {
+	// Each form starts with a year or with "Mon,". Other text would try every layout.
+	if len(text) < len("2006") || text[3] != ',' && strings.Trim(text[:4], "0123456789") != "" {
+		return time.Time{}, false
+	}
 	if at, ok := parseCalendar(text); ok {
 		return at, true
 	}
@@ -62,7 +68,6 @@ func asCalendar(text string) (string, bool) {
 }
 
 func parseCalendar(text string) (time.Time, bool) {
-	const dateLength = len(time.DateOnly)
 	if len(text) > dateLength && text[4] == '-' {
 		text = strings.ToUpper(text)
 		if text[dateLength] == ' ' {
@@ -80,6 +85,9 @@ func parseCalendar(text string) (time.Time, bool) {
 // compareInstants is a total order on all text. Times go by instant, and other text, such as ” or 'never',
 // stands among them where it would among their spellings in UTC.
 func compareInstants(a, b string) int {
+	if isInUTC(a) && isInUTC(b) && (a[:dateLength] != b[:dateLength] || len(a) == len(b) && len(a) <= len("2006-01-02T15:04:05Z")) {
+		return strings.Compare(a, b)
+	}
 	at, aIsTime := parseInstant(a)
 	bt, bIsTime := parseInstant(b)
 	aIsTime, bIsTime = aIsTime && hasFourDigitYear(at), bIsTime && hasFourDigitYear(bt)
@@ -96,3 +104,9 @@ func compareInstants(a, b string) int {
 }
 
 func hasFourDigitYear(at time.Time) bool { return at.UTC().Year() >= 0 && at.UTC().Year() <= 9999 }
+
+// isInUTC reports whether text has the shape in which dates and times are held, so that most pairs need no parsing.
+func isInUTC(text string) bool {
+	return len(text) >= dateLength && text[4] == '-' && text[7] == '-' &&
+		(len(text) == dateLength || len(text) >= len("2006-01-02T15:04:05Z") && text[10] == 'T' && text[13] == ':' && text[len(text)-1] == 'Z')
+}

@@ -132,6 +132,8 @@ func TestWrittenQueriesAgreeWithSQLite(t *testing.T) {
 		`SELECT 1, 'two', NULL, 1e999, 9223372036854775807, -9223372036854775808`,
 		`VALUES (1, 'a'), (2, 'b') UNION SELECT id, name FROM teams WHERE id = 3`,
 		`SELECT name, max(id) FROM teams`,
+		`SELECT id, (SELECT id FROM teams ORDER BY id DESC) t FROM games WHERE home IN (t) OR id NOT IN ((t))`,
+		`SELECT id, (SELECT id FROM teams ORDER BY id DESC) t FROM games WHERE home IN (t)`,
 		`SELECT count(*), (SELECT city FROM teams WHERE id = 2), 2 IN (SELECT id FROM teams) FROM players WHERE role = 'nonesuch'`,
 		`SELECT count(*) FROM players WHERE team = NULL HAVING EXISTS (SELECT 1 FROM teams)`,
 		`SELECT max(id), (SELECT count(*) + (SELECT max(id) FROM games) FROM goals WHERE player = p.id) FROM players p WHERE id = 999`,
@@ -299,6 +301,28 @@ func TestEqualRowsAreCountedThroughAMethodThatTakesTheWholeRow(t *testing.T) {
 		got, err := w.query("SELECT count(*) FROM c JOIN k USING (x)", allrows.Options{})
 		if cut := errors.As(err, new(*allrows.IncompleteError)); cut != (c.want == "a cut") || !cut && fmt.Sprint(got) != c.want {
 			t.Errorf("%v: got %v, %v", c, got, err)
+		}
+	}
+}
+
+func TestOnlyTheWantedRowsOfASubqueryAreLookedUp(t *testing.T) {
+	const ranked = "WITH ranked AS (SELECT id, row_number() OVER (ORDER BY id DESC) n FROM r), top AS (SELECT id FROM r ORDER BY id DESC LIMIT 1) "
+	for _, sql := range []string{
+		"SELECT b FROM s WHERE a IN (SELECT id FROM top)",
+		"SELECT b FROM s WHERE a IN (SELECT id FROM ranked WHERE n = 1)",
+		"SELECT b FROM s WHERE a IN (SELECT top.id FROM top JOIN r ON r.id = top.id)",
+		"SELECT b FROM ranked JOIN s ON a = id WHERE n = 1",
+		"SELECT b FROM ranked LEFT JOIN s ON a = id WHERE n < 2",
+		"SELECT (SELECT b FROM s WHERE a = id) FROM ranked WHERE n = 1",
+		"SELECT b FROM ranked JOIN s ON a = id + 1 WHERE n = 2",
+	} {
+		w := newWorld(t, head+`
+  r: {columns: {id: int}, keys: [[id]], methods: {list: {get: /r}}}
+  s: {columns: {a: int, b: int}, keys: [[a]], methods: {by_a: {inputs: [a], get: "/s/{a}", empty_on: [404]}}}
+`, nil).serve(database{"r": series(5, func(i int) []int { return []int{i} }), "s": series(5, func(i int) []int { return []int{i, 10 * i} })})
+		got, err := w.query(ranked+sql, allrows.Options{})
+		if err != nil || fmt.Sprint(got) != "[[50]]" || len(w.requests()) != 2 {
+			t.Errorf("%s: got %v, %v, from %v", sql, got, err, w.requests())
 		}
 	}
 }

@@ -30,6 +30,11 @@ func TestTimesCompareAsInstants(t *testing.T) {
 		"id = (SELECT count(*) FROM (SELECT DISTINCT iif(date('2025-01-01') < at, substr('2026-01-01', 1, 1 + 3 * id), '') FROM events))": "[[3]]",
 		"'2026-01-31' IN ((SELECT ifnull(at, day) FROM events)) AND id = 1":                                                               "[[1]]",
 		"nullif(iif(id = 1, 1, at), 1.0) IS NULL":                                                                                         "[[1]]",
+		"(SELECT 20260131) <= at AND ifnull(at, day) > 2026":                                                                              "[[2] [3]]",
+		"id IN (SELECT id FROM (SELECT id, max(at) m FROM events GROUP BY id) WHERE m = 20260131)":                                        "[[2]]",
+		"at >= CASE WHEN 'x' = 'X' COLLATE NOCASE THEN '2026-01-31 00:00:00.1' END":                                                       "[[3]]",
+		"at != '' AND coalesce(at, 0) > 0 AND coalesce(at, 0) IS TRUE":                                                                    "[[1] [2] [3]]",
+		"id IN (SELECT rank() OVER (ORDER BY max(at)DESC) FROM events)":                                                                   "[[1]]",
 		"day = at":                                      "[[2]]",
 		"day = '2026-01-31T00:00:00Z'":                  "[[2]]",
 		"day < '2026-02'":                               "[[1] [2]]",
@@ -49,9 +54,9 @@ func TestTimesCompareAsInstants(t *testing.T) {
 		}
 	}
 	for _, condition := range []string{
-		"at > unixepoch('now') - 60", "at > strftime('%s', '2026-01-31')", "ifnull(at, day) > 2026", "ifnull(at, day) > '1/2/26'",
+		"at > unixepoch('now') - 60", "at > strftime('%s', '2026-01-31')", "ifnull(at, day) > 1700000000", "ifnull(at, day) > '1/2/26'",
 		"at > (SELECT unixepoch('2025-01-02'))", "at > unixepoch('2025-01-02') * 1000", "(at, id) > ('01/02/2025', 1)", "at > id",
-		"at IN (SELECT julianday(day) FROM events)", "CASE at WHEN 'soon' THEN 1 END", "2026 IN (at, day)", "coalesce(at, '') > '1/2/26'",
+		"at IN (SELECT julianday(day) FROM events)", "CASE at WHEN 'soon' THEN 1 END", "at > (WITH p(since) AS (VALUES ('01/02/2026')) SELECT since FROM p)", "coalesce(at, '') > '1/2/26'",
 	} {
 		if _, err := w.query("SELECT id FROM events WHERE "+condition, allrows.Options{}); !strings.Contains(fmt.Sprint(err), "not a time") {
 			t.Errorf("%s: got %v; want a refusal", condition, err)

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"database/sql/driver"
 	"errors"
+	"strconv"
 	"strings"
 
 	modernc "modernc.org/sqlite"
@@ -29,7 +30,9 @@ func registerInstants(d *modernc.Driver) error {
 	}
 	return errors.Join(
 		d.RegisterCollationUtf8("instant", compare),
-		onText("instant_key", instantKey),
+		d.RegisterDeterministicScalarFunction("instant_key", 1, func(_ *modernc.FunctionContext, args []driver.Value) (driver.Value, error) {
+			return keyOf(args[0]), nil
+		}),
 		onText("instant_tag", tag),
 		onText("instant_untag", untag),
 		d.RegisterDeterministicScalarFunction("instant_nullif", 2, func(_ *modernc.FunctionContext, args []driver.Value) (driver.Value, error) {
@@ -39,6 +42,19 @@ func registerInstants(d *modernc.Driver) error {
 			return args[0], nil
 		}),
 	)
+}
+
+// keyOf also takes a number such as 2026 for a time, as the affinity of a column would.
+func keyOf(v driver.Value) driver.Value {
+	switch v := v.(type) {
+	case string:
+		return instantKey(v)
+	case int64:
+		if digits := strconv.FormatInt(v, 10); instantKey(digits) != digits {
+			return instantKey(digits)
+		}
+	}
+	return v
 }
 
 // instantKey returns text that sorts by its bytes as the given one does by the collation.

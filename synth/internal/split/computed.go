@@ -66,28 +66,48 @@ func (c *context) addComputed(target *expr, sources []*expr, targetIsLeft bool) 
 	c.addMadeUp(&core.Computation{SQL: strings.Join(selects, " UNION ALL "), Text: strings.Join(texts, ", ")}, given, []core.Field{field})
 }
 
-// addDrivingItems handles the equalities between fields and the columns of a subquery in FROM that drives.
+// drivingItem returns the subquery in FROM that drives and is present, if e is a function of its columns alone.
+func (c *context) drivingItem(e *expr) *item {
+	columns := e.columns()
+	if len(columns) == 0 || !e.rowwise() || slices.ContainsFunc(columns, func(col *column) bool { return col.item != columns[0].item }) {
+		return nil
+	}
+	if it := columns[0].item; it.sub != nil && it.sub.drives && c.present[it] {
+		return it
+	}
+	return nil
+}
+
+// addDrivingItems handles the equalities between fields and what a subquery in FROM that drives gives.
 func (c *context) addDrivingItems(conditions []*expr, f focus) {
 	var drivers []*item
-	targets := map[*item][]*expr{}
+	outputs, sources := map[*item][]core.Field{}, map[*item][]*expr{}
 	for _, e := range conditions {
-		for side := 0; e.is("=") && side < 2; side++ {
-			target, col := e.kids[side], e.kids[1-side].column
-			field, ok := fields(c.field).of(target)
-			if !ok || col == nil || !pins(field.Column, e.kids[1-side], side == 0) {
+		for side := 0; e.is("=") && !e.byKeys && side < 2; side++ {
+			field, ok := fields(c.field).of(e.kids[side])
+			source := e.kids[1-side]
+			if !ok || !pins(field.Column, source, side == 0) {
 				continue
 			}
-			if col = c.origin(col); col.item.sub == nil || f.holds(col.item.sub) || !c.present[col.item] {
+			if source.column != nil {
+				source = columnExpr(c.origin(source.column))
+			}
+			it := c.drivingItem(source)
+			if it == nil || f.holds(it.sub) {
 				continue
 			}
-			if targets[col.item] == nil {
-				drivers, targets[col.item] = append(drivers, col.item), make([]*expr, len(col.item.columns))
+			if outputs[it] == nil {
+				drivers = append(drivers, it)
 			}
-			targets[col.item][col.index] = target
+			outputs[it], sources[it] = append(outputs[it], field), append(sources[it], source)
 		}
 	}
 	for _, it := range drivers {
-		c.addDriver(it.sub, targets[it])
+		sql := fmt.Sprintf("SELECT %s FROM %s", listSQL(sources[it], remainderName), it.sourceSQL())
+		if known := c.ofDrivers[it]; known != nil {
+			sql += " WHERE " + conjunctionSQL(known)
+		}
+		c.addMadeUp(&core.Computation{SQL: sql, Text: it.sub.text, Cores: it.sub.cores}, nil, outputs[it])
 	}
 }
 

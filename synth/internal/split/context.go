@@ -14,18 +14,21 @@ import (
 // A condition is read when it is added, against the items present then. So WHERE says nothing of the right
 // side of a LEFT JOIN unless it forces a match: "b.id IS NULL" must not thin out b.
 type context struct {
-	present map[*item]bool
-	entered map[*block]bool
-	matched map[*query]bool     // the subqueries whose rows have been equated with the left side of their IN
-	links   map[*column]*column // from a subquery's column to the one inside that it shows
-	tables  []*core.Table
-	clauses []clause
-	filters []core.Condition
-	bounds  []core.Bound
+	present   map[*item]bool
+	entered   map[*block]bool
+	matched   map[*query]bool     // the subqueries whose rows have been equated with the left side of their IN
+	links     map[*column]*column // from a subquery's column to the one inside that it shows
+	ofDrivers map[*item][]*expr   // the conditions on each subquery that drives
+	tables    []*core.Table
+	clauses   []clause
+	filters   []core.Condition
+	bounds    []core.Bound
 }
 
 func newContext() *context {
-	return &context{present: map[*item]bool{}, entered: map[*block]bool{}, matched: map[*query]bool{}, links: map[*column]*column{}}
+	return &context{
+		present: map[*item]bool{}, entered: map[*block]bool{}, matched: map[*query]bool{}, links: map[*column]*column{}, ofDrivers: map[*item][]*expr{},
+	}
 }
 
 // origin follows links to the column that holds the value.
@@ -132,6 +135,9 @@ func (c *context) addCondition(e *expr) {
 	}
 	if exact {
 		return
+	}
+	if it := c.drivingItem(e); it != nil {
+		c.ofDrivers[it] = append(c.ofDrivers[it], e)
 	}
 	c.bounds = append(c.bounds, fields(c.field).bounds(e)...)
 	if filter, ok := c.condition(e); ok && len(filter.Fields) > 0 {

@@ -53,9 +53,12 @@ func (gr *grouper) query(q *query, counted bool) {
 		}
 	}
 	// Inputs can pass through a plain column in both directions, and through anything else only outwards.
-	opaque := len(q.blocks) > 1 || slices.ContainsFunc(q.blocks[0].results, func(r result) bool { return r.expr.column == nil || r.expr.column.declared() == nil })
+	opaque := len(q.blocks) > 1 || slices.ContainsFunc(q.blocks[0].results, func(r result) bool {
+		c := r.expr.column
+		return c == nil || c.declared() == nil || c.item.sub != nil && c.item.sub.drives
+	})
 	free := !q.correlated && !q.volatile
-	q.drives = free && (q.sealed() || len(q.cores) == 0)
+	q.drives = free && (q.sealed() || len(q.cores) == 0 || q.readsOnlyDrivers())
 	if free && !q.drives && opaque && q.firstItem > 1 {
 		q.drives, gr.couldDrive = gr.subqueriesDrive, true
 	}
@@ -67,6 +70,13 @@ func (gr *grouper) query(q *query, counted bool) {
 	if q.limit != nil {
 		gr.limited = append(gr.limited, q)
 	}
+}
+
+// readsOnlyDrivers reports whether q has no table of its own that could take an input from outside.
+func (q *query) readsOnlyDrivers() bool {
+	return !slices.ContainsFunc(q.blocks, func(b *block) bool {
+		return len(b.items) == 0 || slices.ContainsFunc(b.items, func(it *item) bool { return it.sub == nil || !it.sub.drives })
+	})
 }
 
 // sealed reports whether leaving some rows out of q's tables could change its other rows.

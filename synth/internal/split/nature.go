@@ -12,8 +12,10 @@ import (
 type nature uint8
 
 const (
-	aTime   nature = 1 << iota // it comes unchanged from a time column
-	aNumber                    // it is worked out, or comes from a numeric column
+	aTime         nature = 1 << iota // it comes unchanged from a time column
+	aNumber                          // it is worked out, comes from a numeric column, or is written and can be no time
+	digitsOfATime                    // it is a number such as 2026 or 20260131
+	wordsOfNoTime
 	somethingElse
 )
 
@@ -30,12 +32,16 @@ func (e *expr) isTimeColumn() bool {
 	return e.column != nil && e.column.declared() != nil && isTemporal(e.column.declared().Type)
 }
 
-func (e *expr) isTime() bool { return e.nature()&aTime != 0 }
+func (e *expr) isTime() bool { return e.literal == nil && e.nature()&aTime != 0 }
+
+func (e *expr) isNoCase() bool {
+	return e.column != nil && e.column.declared() != nil && e.column.declared().NoCase
+}
 
 func (e *expr) nature() nature {
 	switch {
-	case e.literal != nil && e.literal.IsNull():
-		return 0
+	case e.literal != nil:
+		return natureOfValue(*e.literal)
 	case e.isTimeColumn():
 		return aTime
 	case e.column != nil && e.column.item.sub != nil:
@@ -49,6 +55,21 @@ func (e *expr) nature() nature {
 		return natureOfAny(choices)
 	}
 	return somethingElse
+}
+
+func natureOfValue(v catalog.Value) nature {
+	_, err := catalog.Time.Parse(v.Text())
+	switch isText := v.Kind() == catalog.KindText; {
+	case v.IsNull():
+		return 0
+	case isText && err == nil, v == catalog.TextValue(""), v == catalog.IntValue(0): // the last two are usual for "before any time"
+		return somethingElse
+	case isText:
+		return wordsOfNoTime
+	case err == nil && v.Kind() == catalog.KindInt:
+		return digitsOfATime
+	}
+	return aNumber
 }
 
 func natureOfAny(exprs []*expr) (n nature) {
@@ -71,6 +92,12 @@ func (q *query) nature(index int) nature {
 				for i, e := range row[:min(len(row), len(q.natures))] {
 					q.natures[i] |= e.nature()
 				}
+			}
+		}
+		// A compound takes the collation of its first column.
+		for i, r := range q.blocks[0].results {
+			if r.expr.isNoCase() {
+				q.natures[i] = somethingElse
 			}
 		}
 	}

@@ -91,7 +91,10 @@ func listSQL(exprs []*expr, name naming) string {
 func conjunctionSQL(conjuncts []*expr) string {
 	texts := make([]string, len(conjuncts))
 	for i, e := range conjuncts {
-		texts[i] = enclose(e).sql(remainderName)
+		if e = enclose(e); e.asCondition != nil {
+			e.parts = e.asCondition
+		}
+		texts[i] = e.sql(remainderName)
 	}
 	return strings.Join(texts, " AND ")
 }

@@ -211,7 +211,7 @@ func notOrdinal(e *expr) *expr {
 	if bare.literal == nil {
 		return e
 	}
-	return &expr{parts: []string{"coalesce(", ", NULL)"}, kids: []*expr{e}, text: e.text}
+	return coalesced(e)
 }
 
 func (r *resolver) orderTerm(term *sqlparse.Expr, q *query, outer *scope) *expr {

@@ -54,9 +54,29 @@ func (r *resolver) expr(syntax *sqlparse.Expr, s *scope) *expr {
 	if layout, isClock := clockWords[strings.ToUpper(e.parts[0])]; isClock {
 		return literalExpr(catalog.TextValue(r.Now.UTC().Format(layout)), e.text)
 	}
+	keepScalar(e, syntax)
 	compareTimes(e)
 	markCaseless(e)
 	return e
+}
+
+// keepScalar stops "x IN (alias)" from being written as "x IN ((SELECT ...))", which would take all the subquery's rows.
+func keepScalar(e *expr, syntax *sqlparse.Expr) {
+	if e.op != "IN" && e.op != "NOT IN" || len(e.kids) != 2 || e.kids[1].kind != sqlparse.Scalar {
+		return
+	}
+	written := syntax.Kids[1]
+	for written.Kind == sqlparse.Paren {
+		written = written.Kids[0]
+	}
+	if written.Kind != sqlparse.Scalar {
+		e.kids[1] = coalesced(e.kids[1])
+	}
+}
+
+// coalesced has the value of e, and hides its form from SQLite.
+func coalesced(e *expr) *expr {
+	return &expr{kind: sqlparse.Call, op: "coalesce", at: e.at, text: e.text, parts: []string{"coalesce(", ", NULL)"}, kids: []*expr{e}, args: 1, size: e.size}
 }
 
 func enclose(e *expr) *expr {

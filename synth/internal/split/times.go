@@ -5,7 +5,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/allrows/allrows/catalog"
 	"github.com/allrows/allrows/synth/internal/sqlparse"
 )
 
@@ -25,7 +24,7 @@ func comparedAsTime(e, meaning *expr) *expr {
 }
 
 func withInstants(e *expr) *expr {
-	return &expr{kind: sqlparse.Collate, op: "instant", at: e.at, text: e.text, parts: []string{"", " COLLATE instant"}, kids: []*expr{enclose(e)}, size: e.size}
+	return &expr{kind: sqlparse.Collate, op: "instant", at: e.at, text: e.text, parts: []string{"", " COLLATE instant "}, kids: []*expr{enclose(e)}, size: e.size}
 }
 
 func (e *expr) wrapKid(i int, opening string) {
@@ -38,7 +37,7 @@ func compareTimesInCall(e *expr, distinct bool) {
 		e.kids[i] = comparedAsTime(e.kids[i], e.kids[i])
 	}
 	args := e.kids[:e.args]
-	if natureOfAny(args)&aTime == 0 || args[0].hasInstants() || slices.ContainsFunc(args, isCollated) {
+	if !slices.ContainsFunc(args, (*expr).isTime) || args[0].hasInstants() || slices.ContainsFunc(args, isCollated) {
 		return
 	}
 	switch {
@@ -58,6 +57,9 @@ func isCollated(e *expr) bool { return e.kind == sqlparse.Collate }
 
 // compared returns the places of the kids that e compares, the first with each of the others.
 func (e *expr) compared() (places []int) {
+	if (e.is("IS") || e.is("IS NOT")) && e.kids[1].literal != nil && !e.kids[1].isValue() {
+		return nil
+	}
 	for i := range e.kids {
 		isWhen := i%2 == 1 && i < len(e.kids)-1
 		if e.op == sqlparse.CaseOf && (i == 0 || isWhen) || e.kind != sqlparse.Call && slices.Contains(comparisons, e.op) {
@@ -114,10 +116,14 @@ func compareTimes(e *expr) {
 		for i, row := range rows {
 			operands[i] = row[j]
 		}
-		if natureOfAny(operands)&aTime != 0 {
+		if slices.ContainsFunc(operands, (*expr).isTime) {
 			keyed[j] = !slices.ContainsFunc(operands, isCollated) && !e.takesInstants(operands)
-			e.checkTimes(operands, keyed[j])
+			e.checkTimes(operands)
 		}
+	}
+	// Nothing is around a whole condition for a COLLATE to spread to, and with one SQLite can use an index.
+	if e.is("=") && rows[0][0] == e.kids[0] && keyed[0] && natureOfAny(e.kids)&(aNumber|digitsOfATime) == 0 {
+		e.asCondition = []string{"(", ") COLLATE instant = ", ""}
 	}
 	if e.byKeys = slices.Contains(keyed, true); e.byKeys {
 		for _, i := range places {
@@ -130,13 +136,18 @@ func compareTimes(e *expr) {
 // An equality is turned round to that end, since it can then still use an index and supply an input.
 func (e *expr) takesInstants(operands []*expr) bool {
 	left := operands[0]
+	// A COLLATE deep in an operand would come first, and only a column's affinity turns 2026 into text.
+	hasDigits := natureOfAny(operands)&digitsOfATime != 0
+	leads := func(operand *expr) bool { return operand.hasInstants() && (!hasDigits || operand.isTimeColumn()) }
 	switch {
-	case left.hasInstants() && left.kind != sqlparse.Subquery:
+	case slices.ContainsFunc(operands, func(operand *expr) bool { return operand.has(isCollated) }):
+		return false
+	case leads(left) && left.kind != sqlparse.Subquery:
 		return true
-	case e.kind != sqlparse.Binary || left != e.kids[0] || !e.kids[1].hasInstants():
+	case e.kind != sqlparse.Binary || left != e.kids[0] || !leads(e.kids[1]):
 		return false
 	case left.literal != nil || left.kind == sqlparse.Call || left.kind == sqlparse.Binary:
-		return !left.has(isCollated)
+		return true
 	case e.op == "=":
 		e.kids[0], e.kids[1] = e.kids[1], enclose(left)
 		return true
@@ -165,25 +176,22 @@ func (e *expr) writeKeys(i int, keyed []bool) {
 }
 
 // checkTimes refuses to compare a time with what is plainly none, which would match nothing, or all, in silence.
-func (e *expr) checkTimes(operands []*expr, keyed bool) {
+func (e *expr) checkTimes(operands []*expr) {
 	const remedy = "write it as '2026-01-31' or '2026-01-31T09:30:00Z'"
 	time := operands[slices.IndexFunc(operands, (*expr).isTime)]
 	// What is only sometimes a time, as coalesce(closed, 'open'), can equal anything.
-	mixed := time.nature() != aTime
-	if mixed && !strings.ContainsAny(e.op, "<>") && !strings.HasSuffix(e.op, "BETWEEN") {
+	if time.nature() != aTime && !strings.ContainsAny(e.op, "<>") && !strings.HasSuffix(e.op, "BETWEEN") {
 		return
 	}
 	for _, operand := range operands {
-		v := operand.literal
-		if operand.nature()&(aTime|aNumber) == aNumber {
+		switch n := operand.nature(); {
+		case n == 0 || n&^(aNumber|wordsOfNoTime) != 0:
+		case operand.literal != nil:
+			sqlparse.Fail(operand.at, "%s is compared with %.40v, which is not a time; %s", time.text, *operand.literal, remedy)
+		case n == aNumber:
 			sqlparse.Fail(operand.at, "%s is compared with a number, which is not a time; use datetime(), or the same function on both sides", time.text)
-		}
-		if v == nil || v.IsNull() || mixed && *v == catalog.TextValue("") {
-			continue
-		}
-		// Only a column turns a number such as 2026 into text.
-		if _, err := catalog.Time.Parse(v.Text()); err != nil || v.Kind() != catalog.KindText && (keyed || !time.isTimeColumn()) {
-			sqlparse.Fail(operand.at, "%s is compared with %.40v, which is not a time; %s", time.text, *v, remedy)
+		default:
+			sqlparse.Fail(operand.at, "%s is compared with %.40s, which is not a time; %s", time.text, operand.text, remedy)
 		}
 	}
 }

@@ -144,22 +144,23 @@ func (q *query) declared(index int) *catalog.Column {
 // expr is an expression with its names resolved and its plain parentheses dropped.
 // Its SQL is parts[0], kids[0], parts[1]...
 type expr struct {
-	kind      sqlparse.Kind
-	op        string
-	at        int
-	text      string
-	parts     []string
-	kids      []*expr
-	column    *column
-	sub       *query
-	literal   *catalog.Value
-	caseless  bool // it is a nocase column whose spelling cannot matter here
-	enclosed  bool // it needs parentheses
-	impure    bool // it is a call whose value is not a function of one row
-	aggregate bool // it is a call that surely reads its arguments once for each row
-	byKeys    bool // it compares times in a way that its kids do not show
-	args      int  // how many of a call's kids are arguments
-	size      int
+	kind        sqlparse.Kind
+	op          string
+	at          int
+	text        string
+	parts       []string
+	kids        []*expr
+	column      *column
+	sub         *query
+	literal     *catalog.Value
+	caseless    bool     // it is a nocase column whose spelling cannot matter here
+	enclosed    bool     // it needs parentheses
+	impure      bool     // it is a call whose value is not a function of one row
+	aggregate   bool     // it is a call that surely reads its arguments once for each row
+	byKeys      bool     // it compares times in a way that its kids do not show
+	asCondition []string // other parts, for where it is a whole conjunct of WHERE or ON
+	args        int      // how many of a call's kids are arguments
+	size        int
 }
 
 // all yields e and all that is below it, short of the insides of subqueries.
@@ -253,14 +254,11 @@ func equality(a, b *expr) *expr {
 // markCaseless finds a comparison without case, for which a core need not have the service's spelling.
 // A bounded method tells whether a row exists, but not all the ways in which its input is spelled.
 func markCaseless(e *expr) {
-	isNoCase := func(kid *expr) bool {
-		return kid.column != nil && kid.column.declared() != nil && kid.column.declared().NoCase
-	}
-	if !slices.Contains(comparisons, e.op) || slices.ContainsFunc(e.kids, func(kid *expr) bool { return kid.literal == nil && !isNoCase(kid) }) {
+	if !slices.Contains(comparisons, e.op) || slices.ContainsFunc(e.kids, func(kid *expr) bool { return kid.literal == nil && !kid.isNoCase() }) {
 		return
 	}
 	// On the right of IN, a column takes the collation of the left.
-	if !isNoCase(e.kids[0]) && strings.HasSuffix(e.op, "IN") {
+	if !e.kids[0].isNoCase() && strings.HasSuffix(e.op, "IN") {
 		return
 	}
 	for i, kid := range e.kids {
