@@ -6,6 +6,7 @@ import (
 	"bufio"
 	"database/sql"
 	"fmt"
+	"io"
 	"os"
 	"os/exec"
 	"strings"
@@ -17,6 +18,14 @@ import (
 func (b *bench) manyRows(args ...string) *process {
 	b.put("many.csv", "text\n"+strings.Repeat(strings.Repeat("x", 99)+"\n", 20_000))
 	return b.command(append([]string{"query", "--table", "t=many.csv", "SELECT * FROM t"}, args...)...)
+}
+
+func (b *bench) pipeManyRows() (*process, io.ReadCloser) {
+	p := b.manyRows("--report", "r.json")
+	p.cmd.Stdout = nil
+	pipe, err := p.cmd.StdoutPipe()
+	b.must(err)
+	return p.start(), pipe
 }
 
 func (b *bench) holdsFile(name, want string) {
@@ -130,11 +139,7 @@ func TestSignalDuringAQuery(t *testing.T) {
 
 func TestClosedPipeEndsQuietly(t *testing.T) {
 	b := newBench(t)
-	p := b.manyRows("--report", "r.json")
-	p.cmd.Stdout = nil
-	pipe, err := p.cmd.StdoutPipe()
-	b.must(err)
-	p.start()
+	p, pipe := b.pipeManyRows()
 	first, err := bufio.NewReader(pipe).ReadString('\n')
 	b.must(err)
 	b.must(pipe.Close())
@@ -193,12 +198,8 @@ func TestFilesThatAreReadUnnamedAreNotWrittenOver(t *testing.T) {
 
 func TestSignalWhileAPipeIsFull(t *testing.T) {
 	b := newBench(t)
-	p := b.manyRows("--report", "r.json")
-	p.cmd.Stdout = nil
-	pipe, err := p.cmd.StdoutPipe()
-	b.must(err)
-	p.start()
-	_, err = pipe.Read(make([]byte, 1))
+	p, pipe := b.pipeManyRows()
+	_, err := pipe.Read(make([]byte, 1))
 	b.must(err)
 	b.must(p.cmd.Process.Signal(syscall.SIGTERM))
 	if p.exits(130); !strings.Contains(b.get("r.json"), `"exit": 130`) {
