@@ -82,7 +82,7 @@ func parseCalendar(text string) (time.Time, bool) {
 	return time.Time{}, false
 }
 
-// compareInstants is a total order on all text. Times go by instant, and other text, such as ” or 'never',
+// compareInstants is a total order on all text. Times go by instant, and other text, such as 'never' or none,
 // stands among them where it would among their spellings in UTC.
 func compareInstants(a, b string) int {
 	if isInUTC(a) && isInUTC(b) && (a[:dateLength] != b[:dateLength] || len(a) == len(b) && len(a) <= len("2006-01-02T15:04:05Z")) {

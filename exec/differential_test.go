@@ -103,6 +103,7 @@ func TestWrittenQueriesAgreeWithSQLite(t *testing.T) {
 		`SELECT * FROM teams JOIN games USING (id)`,
 		`SELECT * FROM games NATURAL JOIN teams`,
 		`SELECT * FROM teams RIGHT JOIN games USING (id)`,
+		`SELECT id FROM teams RIGHT JOIN games USING (id, id)`,
 		`SELECT id, teams.id, games.id FROM teams RIGHT JOIN games USING (id) WHERE id > 4`,
 		`SELECT * FROM teams JOIN players USING (id) RIGHT JOIN games USING (id)`,
 		`SELECT id, count(*) FROM teams RIGHT JOIN players USING (id) RIGHT JOIN games USING (id) GROUP BY 1`,

@@ -220,7 +220,7 @@ func (l *lookup) tryRoutes(ctx context.Context, row table.Row, routes []*route, 
 	if !l.partial && l.step.Early != plan.Anywhere {
 		return gaps[0]
 	}
-	l.own.gaps, l.own.lacksCopies = append(l.own.gaps, gaps...), l.step.Early != plan.Anywhere && l.countsCopies()
+	l.own.gaps, l.own.lacksCopies = append(l.own.gaps, gaps...), l.step.Early != plan.Anywhere && l.countsCopies
 	return nil
 }
 
@@ -241,7 +241,7 @@ func (l *lookup) streamer(ctx context.Context, r *route) func(table.Span) error 
 func (l *lookup) get(ctx context.Context, r *route, a access.Access, stream func(table.Span) error) (access.Output, error) {
 	want := access.Want{Columns: r.bound, EvenIfCut: l.partial, Stream: stream}
 	switch early := l.step.Early; {
-	case r.oneRow && l.countsCopies():
+	case r.oneRow && l.countsCopies:
 		want.EvenIfCut = true
 	case r.oneRow:
 		want.Rows = 1
@@ -252,7 +252,7 @@ func (l *lookup) get(ctx context.Context, r *route, a access.Access, stream func
 	}
 	out, err := l.fetcher.Get(ctx, a, want)
 	// Where equal rows have been seen, a cut may hide more, and no other relation can tell how many.
-	hidesCopies := out.HasCopies && l.countsCopies()
+	hidesCopies := out.HasCopies && l.countsCopies
 	switch {
 	case err != nil:
 	case r.oneRow && len(out.Spans) > 0:

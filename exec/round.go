@@ -109,10 +109,15 @@ type stepRun struct {
 	out    *output
 	writer *table.Writer
 	own    status
+	// countsCopies says that the query counts the equal rows of the step's relation, which has no key.
+	countsCopies bool
 }
 
 func (x *execution) newStepRun(step *plan.Step, out *output) *stepRun {
 	s := &stepRun{execution: x, step: step, out: out, writer: table.NewWriter(out.Table)}
+	s.countsCopies = slices.ContainsFunc(x.plan.Cores, func(c plan.Core) bool {
+		return slices.ContainsFunc(c.Repeats, func(repeat plan.Repeat) bool { return repeat.Relation == step.Relation })
+	})
 	var known []plan.Var
 	for _, input := range step.Inputs {
 		s.inputs, known = append(s.inputs, x.outputs[input]), append(known, x.outputs[input].vars...)

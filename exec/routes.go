@@ -53,7 +53,7 @@ func (s *stepRun) newRoute(ctx context.Context, planned plan.Route) (*route, err
 			r.variable = append(r.variable, i)
 		}
 	}
-	r.oneRow = s.step.SomeRow || !s.countsCopies() && len(s.step.Bindings) == len(fixed)
+	r.oneRow = s.step.SomeRow || !s.countsCopies && len(s.step.Bindings) == len(fixed)
 	if m.Range == nil || s.step.SomeRow {
 		return r, nil
 	}
@@ -62,13 +62,6 @@ func (s *stepRun) newRoute(ctx context.Context, planned plan.Route) (*route, err
 	r.template, possible = s.fetcher.Narrow(r.template, limits)
 	r.empty = !possible
 	return r, err
-}
-
-// countsCopies reports whether the query counts the equal rows of the step's relation, which has no key.
-func (s *stepRun) countsCopies() bool {
-	return slices.ContainsFunc(s.plan.Cores, func(c plan.Core) bool {
-		return slices.ContainsFunc(c.Repeats, func(repeat plan.Repeat) bool { return repeat.Relation == s.step.Relation })
-	})
 }
 
 // limits evaluates what the query says of the column of a range.

@@ -123,11 +123,12 @@ func (r *reader) warnOfOddRows(header record, rows []record) {
 	if at := slices.IndexFunc(rows, func(row record) bool { return slices.Equal(row.cells, header.cells) }); at >= 0 && r.Header >= 0 {
 		r.warn(rows[at].line, "this row repeats the header, and is read as data; remove it if it is not")
 	}
-	for i, row := range rows {
-		// Further up, such a word may as well be a value, unless it heads a row with numbers.
+	isLabel := func(c cell) bool { return totalLabel().MatchString(c.text) }
+	for i, row := range rows[1:] {
+		// Above the last row, such a word may as well be a value, unless it heads a row with numbers.
 		first := slices.IndexFunc(row.cells, func(c cell) bool { return c.kind != absent })
-		at := slices.IndexFunc(row.cells, func(c cell) bool { return len(c.text) <= len("grand totals:") && totalLabel().MatchString(c.text) })
-		if at >= 0 && (i == len(rows)-1 || i > 0 && at == first && slices.ContainsFunc(row.cells, isData)) {
+		isLast := i == len(rows)-2
+		if isLast && slices.ContainsFunc(row.cells, isLabel) || first >= 0 && isLabel(row.cells[first]) && slices.ContainsFunc(row.cells, isData) {
 			r.warn(row.line, "this looks like a row of totals, and is read as data; remove it if it is not")
 			return
 		}

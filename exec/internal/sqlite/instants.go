@@ -50,8 +50,9 @@ func keyOf(v driver.Value) driver.Value {
 	case string:
 		return instantKey(v)
 	case int64:
-		if digits := strconv.FormatInt(v, 10); instantKey(digits) != digits {
-			return instantKey(digits)
+		digits := strconv.FormatInt(v, 10)
+		if key := instantKey(digits); key != digits {
+			return key
 		}
 	}
 	return v

@@ -67,10 +67,8 @@ func (r *resolver) pinNow(call *expr) {
 	switch {
 	case call.op == "strftime" && len(call.kids) == 1:
 		call.parts, call.kids = []string{"strftime(", ", ", ")"}, append(call.kids, now)
-		call.args++
 	case call.op != "strftime" && len(call.kids) == 0:
 		call.parts, call.kids = []string{call.op + "(", ")"}, []*expr{now}
-		call.args++
 	}
 }
 

@@ -104,18 +104,15 @@ func (r *resolver) using(source *sqlparse.Source, b *block) []*expr {
 		}
 	}
 	var conditions []*expr
-	standIns := map[*column]*column{}
 	for _, name := range names {
 		left, right := onLeft(name.Text), it.column(name.Text)
 		if left == nil || right == nil {
 			sqlparse.Fail(name.At, "USING needs the column %q on both sides of the join", name.Text)
 		}
-		sides := []*expr{columnExpr(left), columnExpr(right)}
-		sides[0].at, sides[1].at = name.At, name.At
-		right.merged, standIns[left], conditions = true, right, append(conditions, equality(sides[0], sides[1]))
-	}
-	for left, right := range standIns {
-		if source.Join == sqlparse.Right {
+		first, second := columnExpr(left), columnExpr(right)
+		first.at, second.at = name.At, name.At
+		right.merged, conditions = true, append(conditions, equality(first, second))
+		if source.Join == sqlparse.Right && left != right { // they are one where a name is given twice
 			left.standIn = right
 		}
 	}

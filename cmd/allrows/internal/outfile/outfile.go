@@ -15,8 +15,7 @@ import (
 type File struct {
 	path string
 	// old describes what is there already, or is nil.
-	old fs.FileInfo
-	// direct marks a device, a pipe or a descriptor, which cannot be replaced.
+	old    fs.FileInfo
 	direct bool
 }
 
@@ -30,7 +29,7 @@ func Check(path string) (*File, error) {
 		return nil, cause(err)
 	case old.IsDir():
 		return nil, errors.New("it is a folder")
-	case !old.Mode().IsRegular() || namesDescriptor(path):
+	case isDirect(path, old):
 		return &File{path, old, true}, nil
 	default:
 		// A rename would replace even a file that is marked read-only.
