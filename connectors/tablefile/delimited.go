@@ -26,6 +26,10 @@ func (r record) reach() int {
 	return n
 }
 
+func (r record) isMarkdownRule() bool {
+	return r.filled() > 0 && !slices.ContainsFunc(r.cells, func(c cell) bool { return c.kind != absent && !markdownRule().MatchString(c.text) })
+}
+
 func isData(c cell) bool {
 	return plainNumber().MatchString(c.text) || isoInstant().MatchString(c.text)
 }
@@ -53,7 +57,7 @@ func (r *reader) readDelimited(text string) ([]string, []record, error) {
 	if r.Header < 0 {
 		header, rows = record{line: header.line, cells: make([]cell, len(header.cells))}, records
 	}
-	if r.delimiter == "|" && len(rows) > 0 && !slices.ContainsFunc(rows[0].cells, func(c cell) bool { return c.kind != absent && !markdownRule().MatchString(c.text) }) {
+	if r.delimiter == "|" && r.Header >= 0 && len(rows) > 0 && rows[0].isMarkdownRule() {
 		r.warn(rows[0].line, "this line is taken for the rule of a Markdown table, and left out; to be sure, remove it")
 		rows = rows[1:]
 	}

@@ -136,6 +136,8 @@ func TestShapes(t *testing.T) {
 		"no quotes":       {content: "a,b\nx,\"\ny,\"\n", file: File{NoQuotes: true}, want: `a text, b text | 'x' '"' | 'y' '"'`},
 		"title of two":    {content: "Repos,\nname,owner\nx,y\n", want: "Repos text, column2 text | 'name' 'owner' | 'x' 'y'", warning: "t.header=2"},
 		"Markdown":        {content: "| a | n |\n|---|---:|\n| x | 1 |\n", want: "a text, n int | 'x' 1", warning: "Markdown table"},
+		"NULL is no rule": {content: "a\n\"\"\nx\n", file: File{Delimiter: "|"}, want: "a text | NULL | 'x'"},
+		"nothing to rule": {content: "---|---\nx|y\n", file: File{Header: -1}, want: "column1 text, column2 text | '---' '---' | 'x' 'y'"},
 		"first is NULL":   {content: "\"\"\nx\n", file: File{Header: -1}, want: "column1 text | NULL | 'x'"},
 		"joined files":    {content: "a\nx\n\ufeffa\ny\n", want: "a text | 'x' | 'a' | 'y'", warning: "repeats the header"},
 		"Shift JIS":       {content: encode(t, japanese.ShiftJIS, "a\n表\n"), file: File{Encoding: "shift_jis"}, want: "a text | '表'"},
